@@ -1,0 +1,156 @@
+#include "base/pool.h"
+
+#include "base/cpu.h"
+
+#include <signal.h>
+
+typedef struct Job {
+    PoolTask *task;
+    void *data;
+    size_t count;
+    atomic_size_t next;
+    atomic_bool exhausted;
+} Job;
+
+typedef struct Worker {
+    Pool *pool;
+    unsigned number;
+    pthread_t thread;
+} Worker;
+
+struct Pool {
+    unsigned size, started; /* worker 0 is the caller, and is always started */
+    Worker *workers;
+    atomic_bool in_use;
+    pthread_mutex_t lock; /* guards all that follows */
+    pthread_cond_t posted, rested;
+    Job *job;             /* open for workers to join, or NULL */
+    unsigned long serial; /* of the latest job, so that a worker joins each only once */
+    unsigned busy;
+    bool closing;
+};
+
+typedef struct Shift {
+    Job *job;
+    unsigned worker;
+} Shift;
+
+static void take_pieces(void *data)
+{
+    const Shift *shift = data;
+    Job *job = shift->job;
+    size_t index;
+    while (!job->exhausted && (index = atomic_fetch_add(&job->next, 1)) < job->count)
+        job->task(job->data, index, shift->worker);
+}
+
+static void work_on(Job *job, unsigned worker)
+{
+    if (!arena_guard(take_pieces, &(Shift){job, worker}))
+        job->exhausted = true;
+}
+
+static void *serve(void *data)
+{
+    const Worker *worker = data;
+    Pool *pool = worker->pool;
+    unsigned long served = 0;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->closing) {
+        Job *job = pool->job;
+        if (!job || served == pool->serial) {
+            pthread_cond_wait(&pool->posted, &pool->lock);
+            continue;
+        }
+        served = pool->serial;
+        pool->busy++;
+        pthread_mutex_unlock(&pool->lock);
+        work_on(job, worker->number);
+        pthread_mutex_lock(&pool->lock);
+        if (--pool->busy == 0)
+            pthread_cond_signal(&pool->rested);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+/* Workers block signals, which thus reach the main thread. One that cannot start is done without.
+ */
+static void start_workers(Pool *pool)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    for (; pool->started < pool->size; pool->started++) {
+        Worker *worker = &pool->workers[pool->started];
+        *worker = (Worker){.pool = pool, .number = pool->started};
+        if (pthread_create(&worker->thread, NULL, serve, worker) != 0)
+            break;
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+static void close_pool(void *data)
+{
+    Pool *pool = data;
+    pthread_mutex_lock(&pool->lock);
+    pool->closing = true;
+    pthread_cond_broadcast(&pool->posted);
+    pthread_mutex_unlock(&pool->lock);
+    for (unsigned i = 1; i < pool->started; i++)
+        pthread_join(pool->workers[i].thread, NULL);
+    pthread_cond_destroy(&pool->posted);
+    pthread_cond_destroy(&pool->rested);
+    pthread_mutex_destroy(&pool->lock);
+}
+
+Pool *pool_new(Arena *arena, unsigned size)
+{
+    Pool *pool = NEW(arena, Pool);
+    pool->size = size > 0 ? size : cpu_count();
+    pool->started = 1;
+    pool->workers = NEW_ARRAY(arena, Worker, pool->size);
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->posted, NULL);
+    pthread_cond_init(&pool->rested, NULL);
+    arena_defer(arena, close_pool, pool);
+    return pool;
+}
+
+unsigned pool_size(const Pool *pool)
+{
+    return pool->size;
+}
+
+static void share(Pool *pool, Job *job)
+{
+    if (pool->started < pool->size)
+        start_workers(pool);
+    pthread_mutex_lock(&pool->lock);
+    pool->job = job;
+    pool->serial++;
+    pthread_cond_broadcast(&pool->posted);
+    pthread_mutex_unlock(&pool->lock);
+
+    work_on(job, 0);
+
+    pthread_mutex_lock(&pool->lock);
+    pool->job = NULL;
+    while (pool->busy > 0)
+        pthread_cond_wait(&pool->rested, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void pool_run(Pool *pool, size_t count, PoolTask *task, void *data)
+{
+    if (count < 2 || pool->size < 2 || atomic_exchange(&pool->in_use, true)) {
+        for (size_t index = 0; index < count; index++)
+            task(data, index, 0);
+        return;
+    }
+    Job job = {.task = task, .data = data, .count = count};
+    share(pool, &job);
+    pool->in_use = false;
+    if (job.exhausted)
+        arena_exhausted();
+}

@@ -1,0 +1,65 @@
+/* Interned constants and predicates. Equal constants have equal Values, so joins compare words.
+ *
+ * The table only grows. Any number of threads may read it while none adds to it. */
+#ifndef DLP_BASE_SYMBOLS_H
+#define DLP_BASE_SYMBOLS_H
+
+#include "base/vec.h"
+
+/* An integer in [-2^30, 2^30) is held in the word itself, offset so that words keep its order.
+ * Any other constant is FIRST_INTERNED plus its place in the table, so symbols are dense too. */
+typedef uint32_t Value;
+#define SMALL_ZERO ((Value)1 << 30)
+#define FIRST_INTERNED ((Value)1 << 31)
+#define NO_VALUE UINT32_MAX
+
+typedef enum ValueKind { VALUE_INTEGER, VALUE_REAL, VALUE_SYMBOL } ValueKind;
+
+/* A name and an arity, numbered from 0 in order of first mention. */
+typedef uint32_t Predicate;
+#define NO_PREDICATE UINT32_MAX
+typedef Vec(Predicate) Predicates;
+
+enum { MAX_ARITY = 255 };
+
+typedef struct Symbols Symbols;
+
+Symbols *symbols_new(Arena *arena);
+/* How many constants are interned. */
+size_t symbols_count(const Symbols *symbols);
+
+static inline bool value_is_small(Value value)
+{
+    return value < FIRST_INTERNED;
+}
+
+Value value_of_integer(Symbols *symbols, int64_t integer);
+/* A whole number below 2^53 becomes that integer. `real` must be finite. */
+Value value_of_real(Symbols *symbols, double real);
+/* `text` must already be UTF-8 in NFC. It is copied. */
+Value value_of_text(Symbols *symbols, const char *text, size_t length);
+Value value_of_string(Symbols *symbols, const char *string);
+
+ValueKind value_kind(const Symbols *symbols, Value value);
+int64_t value_integer(const Symbols *symbols, Value value);
+/* Of either kind of number. */
+double value_real(const Symbols *symbols, Value value);
+/* Of a symbol: terminated, and valid as long as the table. It may hold NULs of its own. */
+const char *value_text(const Symbols *symbols, Value value);
+size_t value_length(const Symbols *symbols, Value value);
+
+/* Numbers by value, then symbols by code point. 0 only for equal Values. */
+int value_compare(const Symbols *symbols, Value a, Value b);
+
+/* `name` is a symbol. */
+Predicate predicate_of(Symbols *symbols, Value name, uint32_t arity);
+/* NO_PREDICATE if it was never mentioned. */
+Predicate predicate_find(const Symbols *symbols, Value name, uint32_t arity);
+/* The `index`th of a series that no text can name, for rewrites. See program_scratch(). */
+Predicate predicate_hidden(Symbols *symbols, uint32_t index, uint32_t arity);
+bool predicate_is_hidden(const Symbols *symbols, Predicate predicate);
+Value predicate_name(const Symbols *symbols, Predicate predicate);
+uint32_t predicate_arity(const Symbols *symbols, Predicate predicate);
+size_t predicate_count(const Symbols *symbols);
+
+#endif

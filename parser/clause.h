@@ -14,6 +14,17 @@ static inline Term term_variable(uint32_t variable)
     return (Term){.kind = TERM_VARIABLE, .variable = variable};
 }
 
+static inline bool term_is_flat(const Term *term)
+{
+    return term->kind == TERM_CONSTANT || term->kind == TERM_VARIABLE;
+}
+
+/* Whether it may follow `in`. */
+static inline bool term_is_collection(const Term *term)
+{
+    return term->kind == TERM_RANGE || term->kind == TERM_SET;
+}
+
 static inline bool literal_has_atom(const Literal *literal)
 {
     return literal->kind == LITERAL_ATOM || literal->kind == LITERAL_NEGATED;
@@ -73,7 +84,14 @@ uint64_t clause_hash(const Clause *clause);
 typedef void TermVisitor(void *data, Term *term);
 void term_visit(Term *term, TermVisitor *visitor, void *data);
 void literal_visit_terms(const Literal *literal, TermVisitor *visitor, void *data);
+void atom_visit_terms(const Atom *atom, TermVisitor *visitor, void *data);
+void body_visit_terms(const Body *body, TermVisitor *visitor, void *data);
 void clause_visit_terms(const Clause *clause, TermVisitor *visitor, void *data);
+/* These two share out the terms of an aggregate: its result, and the rest. */
+void literal_visit_outside_braces(const Literal *literal, TermVisitor *visitor, void *data);
+void aggregate_visit_braces(const Aggregate *aggregate, TermVisitor *visitor, void *data);
+/* A visitor whose data is an array of bool, with a place for each variable. */
+void term_mark_variable(void *marks, Term *term);
 /* Visits every atom of a body, in aggregates too. `holder` is the literal of `body` it lies in. */
 typedef void AtomVisitor(void *data, Atom *atom, const Literal *holder);
 void body_visit_atoms(const Body *body, AtomVisitor *visitor, void *data);
@@ -83,6 +101,11 @@ uint32_t *clause_count_uses(Arena *arena, const Clause *clause);
 /* For each variable, whether a match of the body gives it a value: it is neither local to an
  * aggregate nor an "any" under `not`. */
 bool *clause_matched_variables(Arena *arena, const Clause *clause);
+/* For each variable, whether it is an "any" under `not`. */
+bool *clause_any_variables(Arena *arena, const Clause *clause);
+/* Adds to `bound` what the body binds, given those. Returns a use of a variable that stays
+ * unbound, or NULL. */
+const Term *clause_find_unbound(const Clause *clause, bool *bound);
 /* Whether the body binds every variable that must be bound. Reports nothing. */
 bool clause_is_safe(Arena *arena, const Clause *clause);
 

@@ -14,5 +14,7 @@ void json_string(Text *out, const char *string);
 void json_number(Text *out, double number);
 void json_flag(Text *out, bool flag);
 void json_value(Text *out, const Symbols *symbols, Value value);
+/* Closes the object of a result, and its line. */
+void json_end(Text *out);
 
 #endif

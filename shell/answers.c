@@ -1,0 +1,128 @@
+#include "shell/answers.h"
+
+#include "base/sort.h"
+#include "parser/print.h"
+#include "shell/json.h"
+
+#include <string.h>
+
+typedef struct Listing {
+    Text *out;
+    const Symbols *symbols;
+    Format format;
+    const char **names;
+    uint32_t arity;
+} Listing;
+
+void print_score(Text *out, double score)
+{
+    text_printf(out, "%.6g", score);
+}
+
+static void print_text_row(const Listing *listing, const Value *row, const double *score)
+{
+    Text *out = listing->out;
+    if (score) {
+        print_score(out, *score);
+        text_puts(out, " :: ");
+    }
+    if (listing->arity == 0)
+        text_puts(out, "true");
+    for (uint32_t i = 0; i < listing->arity; i++) {
+        if (i > 0)
+            text_append(out, ", ", 2);
+        text_puts(out, listing->names[i]);
+        text_append(out, " = ", 3);
+        print_value(out, listing->symbols, row[i]);
+    }
+    text_putc(out, '\n');
+}
+
+static void print_json_row(const Listing *listing, const Value *row, const double *score)
+{
+    Text *out = listing->out;
+    json_open(out, '{');
+    for (uint32_t i = 0; i < listing->arity; i++) {
+        json_key(out, listing->names[i]);
+        json_value(out, listing->symbols, row[i]);
+    }
+    if (score) {
+        json_key(out, "score");
+        json_number(out, *score);
+    }
+    json_close(out, '}');
+}
+
+static void print_table_row(const Listing *listing, const Value *row, const double *score)
+{
+    Text *out = listing->out;
+    char separator = listing->format == FORMAT_TSV ? '\t' : ',';
+    if (listing->arity == 0)
+        text_puts(out, "true");
+    for (uint32_t i = 0; i < listing->arity; i++) {
+        if (i > 0)
+            text_putc(out, separator);
+        print_value(out, listing->symbols, row[i]);
+    }
+    if (score) {
+        text_putc(out, separator);
+        text_real(out, *score);
+    }
+    text_putc(out, '\n');
+}
+
+static uint32_t *answer_order(Arena *arena, const Symbols *symbols, const Answers *answers)
+{
+    size_t count = answers->rows.count;
+    uint32_t *order = rows_order(arena, symbols, &answers->rows);
+    if (!answers->scores)
+        return order;
+    double *scores = RAW_ARRAY(arena, double, count);
+    for (size_t i = 0; i < count; i++)
+        scores[i] = answers->scores[order[i]];
+    uint32_t *best = sort_descending(arena, scores, count);
+    for (size_t i = 0; i < count; i++)
+        best[i] = order[best[i]];
+    return best;
+}
+
+static const char **column_names(Arena *arena, const Clause *question)
+{
+    const char **names = NEW_ARRAY(arena, const char *, question->head.arity);
+    for (uint32_t i = 0; i < question->head.arity; i++)
+        names[i] = question->variable_names[question->head.args[i].variable];
+    return names;
+}
+
+bool print_answers(Session *session, Text *out, const Clause *question, const Answers *answers,
+                   const char *indent)
+{
+    Listing listing = {out, session->context->symbols, session->format,
+                       column_names(session->scratch, question), question->head.arity};
+    const uint32_t *order = answer_order(session->scratch, listing.symbols, answers);
+    size_t count = answers->rows.count, shown = count;
+    if (listing.format == FORMAT_JSON)
+        json_open(out, '[');
+    else if (listing.format == FORMAT_TEXT && session->line_limit > 0)
+        shown = count > session->line_limit + 1 ? session->line_limit : count;
+    for (size_t i = 0; i < shown; i++) {
+        const Value *row = listing.arity > 0 ? rows_at(&answers->rows, order[i]) : NULL;
+        const double *score = answers->scores ? &answers->scores[order[i]] : NULL;
+        if (listing.format == FORMAT_TEXT) {
+            text_puts(out, indent);
+            print_text_row(&listing, row, score);
+        } else if (listing.format == FORMAT_JSON) {
+            print_json_row(&listing, row, score);
+        } else {
+            print_table_row(&listing, row, score);
+        }
+        if (!session_spill(session, out))
+            return false;
+    }
+    if (listing.format == FORMAT_JSON)
+        json_close(out, ']');
+    if (shown < count)
+        text_printf(out, "%s... and %zu more, %zu in all (:limit 0 shows them)\n", indent,
+                    count - shown, count);
+    return true;
+}

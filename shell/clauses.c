@@ -1,0 +1,136 @@
+#include "shell/clauses.h"
+
+#include "parser/clause.h"
+#include "parser/print.h"
+#include "shell/undefined.h"
+
+/* Whether it stands for facts or examples by ranges or arithmetic: digit(0..9). */
+static bool is_shorthand(const Clause *clause)
+{
+    return (clause->kind == CLAUSE_RULE || clause->kind == CLAUSE_EXAMPLE) &&
+           clause->body.count == 0 && clause->hole_count == 0 && !clause->name &&
+           !atom_to_row(&clause->head, NULL);
+}
+
+static void add_weighted_rows(Session *session, const Clause *clause, const Rows *rows)
+{
+    Clause *fact = clause_copy(session->scratch, clause);
+    for (size_t i = 0; i < rows->count; i++) {
+        for (uint32_t column = 0; column < rows->arity; column++)
+            fact->head.args[column] = term_constant(rows_at(rows, i)[column]);
+        program_add_clause(session->program, fact);
+    }
+}
+
+/* The facts are stated one by one, so that each can be retracted. */
+static bool add_shorthand(Session *session, const Clause *clause)
+{
+    Predicate predicate = clause->head.predicate;
+    Rows rows;
+    if (!engine_answer(session->engine, clause, session->scratch, &rows))
+        return false;
+    if (clause->kind == CLAUSE_EXAMPLE)
+        program_add_examples(session->program, predicate, clause->split, clause->label, &rows);
+    else if (clause->weight.kind == WEIGHT_NONE)
+        program_add_facts(session->program, predicate, &rows);
+    else
+        add_weighted_rows(session, clause, &rows);
+    return true;
+}
+
+static bool is_plain_fact(const Clause *clause)
+{
+    return clause->body.count == 0 && atom_to_row(&clause->head, NULL);
+}
+
+bool run_clause(Session *session, const Statement *statement)
+{
+    const Clause *clause = statement->clause;
+    if (!is_plain_fact(clause) && !engine_check_calls(session->engine, clause))
+        return false;
+    if (is_shorthand(clause) && !session->check_only)
+        return add_shorthand(session, clause);
+    program_add_clause(session->program, clause);
+    return true;
+}
+
+bool run_choice(Session *session, const Statement *statement)
+{
+    for (uint32_t i = 0; i < statement->count; i++)
+        if (!engine_check_calls(session->engine, &statement->clause[i]))
+            return false;
+    program_add_choice(session->program, statement->clause, statement->count);
+    return true;
+}
+
+bool run_semantics(Session *session, const Statement *statement)
+{
+    program_add_semantics(session->program, statement->semantics);
+    return true;
+}
+
+bool run_foreign(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "foreign", "") &&
+           foreign_declare(session->program, statement->foreign);
+}
+
+static bool is_pattern(const Atom *atom)
+{
+    for (uint32_t i = 0; i < atom->arity; i++)
+        if (atom->args[i].kind != TERM_CONSTANT && atom->args[i].kind != TERM_VARIABLE)
+            return false;
+    return true;
+}
+
+/* With ranges or arithmetic in it, an atom stands for the stated facts that match it. */
+static bool retract_matches(Session *session, const Clause *question, size_t *count)
+{
+    Arena *arena = session->scratch;
+    Clause *goal = clause_copy(arena, clause_flatten(arena, question));
+    const Atom *atom = &goal->body.literals[0].atom;
+    goal->head = atom_new(arena, NO_PREDICATE, atom->args, atom->arity);
+    Rows rows;
+    if (!engine_answer(session->engine, goal, arena, &rows))
+        return false;
+    for (size_t i = 0; i < rows.count; i++) {
+        if (!context_proceed(session->context, question->where))
+            return false;
+        Atom fact = atom_of_row(arena, atom->predicate, rows_at(&rows, i), rows.arity);
+        *count += program_retract(session->program, &fact);
+    }
+    return true;
+}
+
+static void note_nothing_retracted(Session *session, const Atom *pattern)
+{
+    const Definition *definition = program_definition(session->program, pattern->predicate);
+    if (!definition->declared) {
+        warn_if_undefined(session, pattern);
+        return;
+    }
+    for (size_t i = 0; i < definition->rules.count; i++)
+        if (definition->rules.items[i]->body.count > 0) {
+            report_note(session->context, pattern->where,
+                        "no stated fact matches, and retract leaves what the rules of %s derive",
+                        predicate_label(session->scratch, session->context->symbols,
+                                        pattern->predicate));
+            return;
+        }
+}
+
+bool run_retract(Session *session, const Statement *statement)
+{
+    const Atom *pattern = &statement->clause->body.literals[0].atom;
+    size_t count = 0;
+    if (!options_allow(session->context, &statement->options, "retract", "") ||
+        !engine_check_calls(session->engine, statement->clause))
+        return false;
+    if (is_pattern(pattern))
+        count = program_retract(session->program, pattern);
+    else if (!retract_matches(session, statement->clause, &count))
+        return false;
+    if (count == 0)
+        note_nothing_retracted(session, pattern);
+    return true;
+}

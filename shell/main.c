@@ -1,0 +1,7 @@
+/* The program `dlp`. */
+#include "shell/command.h"
+
+int main(int argc, char **argv)
+{
+    return command_main(argc, argv);
+}

@@ -78,7 +78,7 @@ bool run_foreign(Session *session, const Statement *statement)
 static bool is_pattern(const Atom *atom)
 {
     for (uint32_t i = 0; i < atom->arity; i++)
-        if (atom->args[i].kind != TERM_CONSTANT && atom->args[i].kind != TERM_VARIABLE)
+        if (!term_is_flat(&atom->args[i]))
             return false;
     return true;
 }
@@ -111,10 +111,10 @@ static void note_nothing_retracted(Session *session, const Atom *pattern)
     }
     for (size_t i = 0; i < definition->rules.count; i++)
         if (definition->rules.items[i]->body.count > 0) {
-            report_note(session->context, pattern->where,
-                        "no stated fact matches, and retract leaves what the rules of %s derive",
-                        predicate_label(session->scratch, session->context->symbols,
-                                        pattern->predicate));
+            report_note(
+                session->context, pattern->where,
+                "no stated fact matches, and retract leaves what the rules of %s derive",
+                predicate_label(session->scratch, session->context->symbols, pattern->predicate));
             return;
         }
 }

@@ -26,8 +26,8 @@ static const char *locate(Arena *arena)
     char binary[PATH_MAX], folder[PATH_MAX];
     char *slash = realpath("/proc/self/exe", binary) ? strrchr(binary, '/') : NULL;
     for (size_t i = 0; slash && i < COUNT_OF(from_binary); i++) {
-        const char *path = text_format(arena, "%.*s/%s", (int)(slash - binary), binary,
-                                       from_binary[i]);
+        const char *path =
+            text_format(arena, "%.*s/%s", (int)(slash - binary), binary, from_binary[i]);
         if (is_folder(path) && realpath(path, folder))
             return arena_string(arena, folder, strlen(folder));
     }

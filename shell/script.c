@@ -264,8 +264,7 @@ static bool finish(Session *session, void *data)
 {
     (void)data;
     warn_of_all_undefined(session);
-    return session->standing.constraints_used || session->standing.checked ||
-           check_at_end(session);
+    return session->standing.constraints_used || session->standing.checked || check_at_end(session);
 }
 
 bool script_finish(Session *session)

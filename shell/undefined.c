@@ -36,7 +36,8 @@ static Predicate nearest(const Session *session, Predicate missing)
         if (predicate_is_hidden(symbols, other) ||
             !is_defined(program_definition(session->program, other)))
             continue;
-        size_t edits = text_slip_distance(name, value_text(symbols, predicate_name(symbols, other)));
+        size_t edits =
+            text_slip_distance(name, value_text(symbols, predicate_name(symbols, other)));
         if (edits == SIZE_MAX)
             continue;
         bool same_arity = predicate_arity(symbols, other) == predicate_arity(symbols, missing);

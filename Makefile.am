@@ -1,6 +1,8 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) -I$(top_builddir) $(DEPS_CFLAGS) $(IMAGES_CFLAGS) \
 	$(CMOCKA_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+# Nothing reads errno or the exception flags after arithmetic, which lets loops be vectorised.
+AM_CFLAGS = -std=c11 -pthread -fno-math-errno -fno-trapping-math -ffp-contract=off \
+	-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LDADD = libdlp.a $(DEPS_LIBS) $(IMAGES_LIBS)
 TEST_LIBS = tests/libsupport.a $(LDADD) $(CMOCKA_LIBS)
 

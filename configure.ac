@@ -5,7 +5,7 @@ AC_CONFIG_AUX_DIR([build-aux])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall])
 AM_SILENT_RULES([yes])
 
-: ${CFLAGS="-O2 -g"}
+: ${CFLAGS="-O2 -g"} ${AR_FLAGS=cr}
 AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB

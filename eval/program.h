@@ -91,6 +91,8 @@ const Clause *program_add_clause(Program *program, const Clause *clause);
 void program_add_choice(Program *program, const Clause *alternatives, uint32_t count);
 /* For rewrites: adds a rule as it is, with no copy and no search for an equal. */
 void program_append_rule(Program *program, const Clause *rule);
+/* Puts a copy of `rule` in the place of `old`, one of the rules of the same predicate. */
+void program_replace_rule(Program *program, const Clause *old, const Clause *rule);
 void program_add_semantics(Program *program, const Semantics *semantics);
 /* For rewrites: uses the declaration itself, whatever it names. NULL takes it away. */
 void program_set_semantics(Program *program, Predicate predicate, const Semantics *semantics);

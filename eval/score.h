@@ -3,7 +3,7 @@
 #ifndef DLP_EVAL_SCORE_H
 #define DLP_EVAL_SCORE_H
 
-#include "eval/datalog/engine.h"
+#include "eval/matrix/grounder.h"
 
 typedef struct Answers {
     Rows rows;      /* distinct, in no set order */
@@ -16,5 +16,8 @@ bool score_question(Engine *engine, const Clause *question, Arena *arena, Answer
 bool score_atoms(Engine *engine, Predicate predicate, const Rows *rows, double *scores);
 /* The bindings that violate a constraint, with a scored atom taken as true above 0.5. */
 bool score_violations(Engine *engine, const Clause *constraint, Arena *arena, Rows *out);
+
+/* As ground_request(), for any program: aggregates over scored predicates are settled first. */
+Ground *score_ground(Engine *engine, const Request *request, Arena *arena);
 
 #endif

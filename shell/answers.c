@@ -19,6 +19,13 @@ void print_score(Text *out, double score)
     text_printf(out, "%.6g", score);
 }
 
+void print_cut(Text *out, size_t omitted, const char *item)
+{
+    if (omitted > 0)
+        text_printf(out, "... and %zu more %s%s (:limit 0 shows all)\n", omitted, item,
+                    omitted == 1 ? "" : "s");
+}
+
 static void print_text_row(const Listing *listing, const Value *row, const double *score)
 {
     Text *out = listing->out;
@@ -71,7 +78,7 @@ static void print_table_row(const Listing *listing, const Value *row, const doub
     text_putc(out, '\n');
 }
 
-static uint32_t *answer_order(Arena *arena, const Symbols *symbols, const Answers *answers)
+uint32_t *answer_order(Arena *arena, const Symbols *symbols, const Answers *answers)
 {
     size_t count = answers->rows.count;
     uint32_t *order = rows_order(arena, symbols, &answers->rows);
@@ -121,8 +128,6 @@ bool print_answers(Session *session, Text *out, const Clause *question, const An
     }
     if (listing.format == FORMAT_JSON)
         json_close(out, ']');
-    if (shown < count)
-        text_printf(out, "%s... and %zu more, %zu in all (:limit 0 shows them)\n", indent,
-                    count - shown, count);
+    print_cut(out, count - shown, "answer");
     return true;
 }

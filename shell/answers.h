@@ -10,6 +10,11 @@
 bool print_answers(Session *session, Text *out, const Clause *question, const Answers *answers,
                    const char *indent);
 
+/* The indices of the answers, in the order that they print in. */
+uint32_t *answer_order(Arena *arena, const Symbols *symbols, const Answers *answers);
+
+/* Ends a result that the session's limit has cut, if `omitted` is not 0. `item` is a singular. */
+void print_cut(Text *out, size_t omitted, const char *item);
 /* A score as people read it, to six significant digits. */
 void print_score(Text *out, double score);
 

@@ -2,6 +2,7 @@
 
 #include "parser/clause.h"
 #include "parser/print.h"
+#include "shell/question.h"
 #include "shell/undefined.h"
 
 /* Whether it stands for facts or examples by ranges or arithmetic: digit(0..9). */
@@ -87,9 +88,8 @@ static bool is_pattern(const Atom *atom)
 static bool retract_matches(Session *session, const Clause *question, size_t *count)
 {
     Arena *arena = session->scratch;
-    Clause *goal = clause_copy(arena, clause_flatten(arena, question));
+    const Clause *goal = instance_question(arena, question);
     const Atom *atom = &goal->body.literals[0].atom;
-    goal->head = atom_new(arena, NO_PREDICATE, atom->args, atom->arity);
     Rows rows;
     if (!engine_answer(session->engine, goal, arena, &rows))
         return false;

@@ -1,5 +1,6 @@
 #include "shell/question.h"
 
+#include "parser/clause.h"
 #include "parser/print.h"
 #include "shell/answers.h"
 #include "shell/json.h"
@@ -27,13 +28,33 @@ static bool print_lines(Session *session, Text *out, const Clause *question, con
     return print_answers(session, out, question, answers, "");
 }
 
+bool examine_question(Session *session, const Clause *question)
+{
+    if (!engine_check_calls(session->engine, question))
+        return false;
+    warn_of_undefined(session, &question->body);
+    return true;
+}
+
+Clause *instance_question(Arena *arena, const Clause *question)
+{
+    Clause *goal = clause_copy(arena, clause_flatten(arena, question));
+    const Atom *atom = &goal->body.literals[0].atom;
+    goal->head = atom_new(arena, NO_PREDICATE, atom->args, atom->arity);
+    return goal;
+}
+
+static bool admit(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "a question", "") &&
+           examine_question(session, statement->clause);
+}
+
 bool run_question(Session *session, const Statement *statement)
 {
     const Clause *question = statement->clause;
-    if (!options_allow(session->context, &statement->options, "a question", "") ||
-        !engine_check_calls(session->engine, question))
+    if (!admit(session, statement))
         return false;
-    warn_of_undefined(session, &question->body);
     Answers answers;
     if (!score_question(session->engine, question, session->scratch, &answers))
         return false;
@@ -46,8 +67,5 @@ bool run_question(Session *session, const Statement *statement)
 
 bool analyse_question(Session *session, const Statement *statement)
 {
-    if (!engine_check_calls(session->engine, statement->clause))
-        return false;
-    warn_of_undefined(session, &statement->clause->body);
-    return engine_check_strata(session->engine, statement->clause);
+    return admit(session, statement) && engine_check_strata(session->engine, statement->clause);
 }

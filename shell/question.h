@@ -5,7 +5,12 @@
 #include "shell/session.h"
 
 bool run_question(Session *session, const Statement *statement);
-/* For --check: reports what would keep the statement's clause from being answered. */
 bool analyse_question(Session *session, const Statement *statement);
+
+/* Checks its calls, and warns of the undefined predicates that it depends on. */
+bool examine_question(Session *session, const Clause *question);
+/* From a question of one atom, the one whose answers are whole rows of that atom. The atom stays
+ * its first literal. */
+Clause *instance_question(Arena *arena, const Clause *question);
 
 #endif

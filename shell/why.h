@@ -5,5 +5,6 @@
 #include "shell/session.h"
 
 bool run_why(Session *session, const Statement *statement);
+bool analyse_why(Session *session, const Statement *statement);
 
 #endif

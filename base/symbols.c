@@ -70,17 +70,68 @@ static void grow_buckets(Symbols *symbols)
     symbols->bucket_count = count;
 }
 
+static inline uint64_t word_at(const char *bytes)
+{
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+/* A text of up to 8 bytes, as a word that no other of its length shares. */
+static inline uint64_t short_word(const char *bytes, size_t length)
+{
+    uint32_t first, last;
+    if (length >= sizeof first) {
+        memcpy(&first, bytes, sizeof first);
+        memcpy(&last, bytes + length - sizeof last, sizeof last);
+        return pair_key(first, last);
+    }
+    const unsigned char *at = (const unsigned char *)bytes;
+    return length > 0 ? (uint64_t)(at[0] << 16 | at[length / 2] << 8 | at[length - 1]) : 0;
+}
+
+/* These two read the last word so that it overlaps the one before, which spares a loop over bytes
+ * whose length no processor could predict. */
+
+static inline uint32_t hash_text(const char *bytes, size_t length)
+{
+    const size_t word = sizeof(uint64_t);
+    if (length <= word)
+        return (uint32_t)hash_combine(length, short_word(bytes, length));
+    uint64_t hash = length;
+    for (size_t at = 0; at + word < length; at += word)
+        hash = hash_combine(hash, word_at(bytes + at));
+    return (uint32_t)hash_combine(hash, word_at(bytes + length - word));
+}
+
+static inline bool same_text(const char *a, const char *b, size_t length)
+{
+    const size_t word = sizeof(uint64_t);
+    if (length <= word)
+        return short_word(a, length) == short_word(b, length);
+    for (size_t at = 0; at + word < length; at += word)
+        if (word_at(a + at) != word_at(b + at))
+            return false;
+    return word_at(a + length - word) == word_at(b + length - word);
+}
+
+static inline bool constant_is(const Constant *known, ValueKind kind, const char *bytes,
+                               size_t length)
+{
+    return known->kind == kind && known->length == length && same_text(known->bytes, bytes, length);
+}
+
 static Value intern(Symbols *symbols, ValueKind kind, const void *bytes, size_t length)
 {
     if (symbols->constants.count * 2 >= symbols->bucket_count)
         grow_buckets(symbols);
-    uint32_t hash = (uint32_t)hash_bytes(bytes, length);
+    uint32_t hash = hash_text(bytes, length);
     size_t mask = symbols->bucket_count - 1, at = hash & mask;
     for (; symbols->buckets[at].value; at = (at + 1) & mask) {
         if (symbols->buckets[at].hash != hash)
             continue;
         const Constant *known = constant_of(symbols, symbols->buckets[at].value);
-        if (known->kind == kind && known->length == length && !memcmp(known->bytes, bytes, length))
+        if (constant_is(known, kind, bytes, length))
             return symbols->buckets[at].value;
     }
     Value value = FIRST_INTERNED + (Value)symbols->constants.count;
@@ -114,6 +165,46 @@ Value value_of_text(Symbols *symbols, const char *text, size_t length)
 Value value_of_string(Symbols *symbols, const char *string)
 {
     return value_of_text(symbols, string, strlen(string));
+}
+
+/* The first constant with this hash, or 0. */
+static inline Value likely_value(const Symbols *symbols, uint32_t hash)
+{
+    size_t mask = symbols->bucket_count - 1, at = hash & mask;
+    while (symbols->buckets[at].hash != hash && symbols->buckets[at].value)
+        at = (at + 1) & mask;
+    return symbols->buckets[at].value;
+}
+
+enum { BATCH = 64 };
+
+/* A look-up reads a bucket, then a constant, then its text. Each step is taken for the whole batch
+ * before the next, so that the cache misses overlap. */
+static void intern_batch(Symbols *symbols, const Span *texts, size_t count, Value *out)
+{
+    uint32_t hashes[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_text(texts[i].bytes, texts[i].length);
+        __builtin_prefetch(&symbols->buckets[hashes[i] & (symbols->bucket_count - 1)]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        out[i] = likely_value(symbols, hashes[i]);
+        if (out[i])
+            __builtin_prefetch(constant_of(symbols, out[i]));
+    }
+    for (size_t i = 0; i < count; i++)
+        if (out[i])
+            __builtin_prefetch(constant_of(symbols, out[i])->bytes);
+    for (size_t i = 0; i < count; i++)
+        if (!out[i] || !constant_is(constant_of(symbols, out[i]), VALUE_SYMBOL, texts[i].bytes,
+                                    texts[i].length))
+            out[i] = value_of_text(symbols, texts[i].bytes, texts[i].length);
+}
+
+void values_of_texts(Symbols *symbols, const Span *texts, size_t count, Value *out)
+{
+    for (size_t done = 0; done < count; done += BATCH)
+        intern_batch(symbols, texts + done, MIN(count - done, BATCH), out + done);
 }
 
 ValueKind value_kind(const Symbols *symbols, Value value)

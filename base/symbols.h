@@ -40,6 +40,15 @@ Value value_of_real(Symbols *symbols, double real);
 Value value_of_text(Symbols *symbols, const char *text, size_t length);
 Value value_of_string(Symbols *symbols, const char *string);
 
+typedef struct Span {
+    const char *bytes;
+    size_t length;
+} Span;
+
+/* As value_of_text() on each in turn, but several times as fast once the table outgrows the cache.
+ */
+void values_of_texts(Symbols *symbols, const Span *texts, size_t count, Value *out);
+
 ValueKind value_kind(const Symbols *symbols, Value value);
 int64_t value_integer(const Symbols *symbols, Value value);
 /* Of either kind of number. */

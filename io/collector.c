@@ -1,0 +1,209 @@
+#include "io/collector.h"
+
+#include "io/encoding.h"
+
+#include <string.h>
+
+Collector *collector_new(Context *context, Arena *arena, Arena *scratch, const Source *source,
+                         const TableOptions *options)
+{
+    Collector *collector = NEW(scratch, Collector);
+    collector->context = context;
+    collector->arena = arena;
+    collector->source = source;
+    collector->options = options;
+    collector->rows.arity = options->width;
+    collector->tallies = NEW_ARRAY(scratch, Tally, options->width);
+    for (uint32_t i = 0; options->types && i < options->width; i++)
+        collector->tallies[i].type = options->types[i];
+    if (options->triples)
+        collector->tallies[1].type = COLUMN_SYMBOL;
+    collector->ascii = encoding_ascii_length(source->text, source->length) == source->length;
+    collector->composed.arena = scratch;
+    return collector;
+}
+
+bool collector_add_row(Collector *collector)
+{
+    Rows *rows = &collector->rows;
+    if (rows->count == rows->capacity)
+        rows_reserve(collector->arena, rows, rows->count + 1);
+    return ++rows->count % 8192 != 0 ||
+           context_proceed(collector->context, collector->options->where);
+}
+
+void collector_flush(Collector *collector)
+{
+    Value values[COLLECTOR_BATCH];
+    values_of_texts(collector->context->symbols, collector->spans, collector->waiting, values);
+    for (size_t i = 0; i < collector->waiting; i++)
+        collector->rows.cells[collector->cells[i]] = values[i];
+    collector->waiting = 0;
+}
+
+static inline size_t cell_index(const Collector *collector, uint32_t column)
+{
+    return (collector->rows.count - 1) * collector->rows.arity + column;
+}
+
+static inline bool lies_in(const Source *source, const char *text)
+{
+    return (uintptr_t)text - (uintptr_t)source->text < source->length;
+}
+
+static inline void put_symbol(Collector *collector, uint32_t column, Span text)
+{
+    if (!collector->ascii || !lies_in(collector->source, text.bytes))
+        text.bytes = encoding_compose(&collector->composed, text.bytes, &text.length);
+    size_t cell = cell_index(collector, column);
+    if (!lies_in(collector->source, text.bytes)) {
+        collector->rows.cells[cell] =
+            value_of_text(collector->context->symbols, text.bytes, text.length);
+        return;
+    }
+    collector->spans[collector->waiting] = text;
+    collector->cells[collector->waiting] = cell;
+    if (++collector->waiting == COLLECTOR_BATCH)
+        collector_flush(collector);
+}
+
+static bool report_mistyped(const Collector *collector, uint32_t column, size_t offset)
+{
+    bool whole = collector->tallies[column].type == COLUMN_INTEGER;
+    return report_error(collector->context, (Location){collector->source, offset},
+                        "`types` asks for %s as argument %u, and this is not one",
+                        whole ? "a 64-bit integer" : "a number", column + 1);
+}
+
+static inline bool put_number(Collector *collector, uint32_t column, const Number *number,
+                              size_t offset)
+{
+    Symbols *symbols = collector->context->symbols;
+    Value value = number_value(symbols, number);
+    if (collector->tallies[column].type == COLUMN_INTEGER &&
+        value_kind(symbols, value) != VALUE_INTEGER)
+        return report_mistyped(collector, column, offset);
+    collector->tallies[column].numbers++;
+    collector->rows.cells[cell_index(collector, column)] = value;
+    return true;
+}
+
+bool collector_number(Collector *collector, uint32_t column, const Number *number, size_t offset)
+{
+    if (collector->tallies[column].type != COLUMN_SYMBOL)
+        return put_number(collector, column, number, offset);
+    Symbols *symbols = collector->context->symbols;
+    Text *text = &collector->composed;
+    text_truncate(text, 0);
+    number_write(text, symbols, number_value(symbols, number));
+    collector->rows.cells[cell_index(collector, column)] =
+        value_of_text(symbols, text->bytes, text->length);
+    return true;
+}
+
+static bool read_number(Collector *collector, ColumnType type, Span text, size_t offset,
+                        Number *number)
+{
+    if (collector->decimal_commas && number_continental(text.bytes, text.length, number)) {
+        if (collector->options->decimal == ',')
+            return true;
+        if (memchr(text.bytes, ',', text.length)) {
+            sight(&collector->commas, offset);
+            return true;
+        }
+        if (memchr(text.bytes, '.', text.length))
+            sight(&collector->points, offset);
+    }
+    return type == COLUMN_AUTO ? number_printed(text.bytes, text.length, number)
+                               : number_loose(text.bytes, text.length, number);
+}
+
+/* For a symbol that starts as a number may. */
+static void tally_near_miss(Tally *tally, Span text, size_t offset)
+{
+    size_t digits = 0, marks = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        digits += is_digit(text.bytes[i]);
+        marks += strchr("+-.,'%eE \u00a0\u202f", text.bytes[i]) != NULL;
+    }
+    if (digits < text.length)
+        sight(&tally->words, offset);
+    if (digits > 0 && marks > 0 && digits + marks == text.length)
+        sight(&tally->lookalikes, offset);
+}
+
+static inline bool may_start_number(char byte)
+{
+    return is_digit(byte) || byte == '-' || byte == '+' || byte == '.';
+}
+
+bool collector_field(Collector *collector, uint32_t column, Span text, size_t offset)
+{
+    Tally *tally = &collector->tallies[column];
+    if (text.length == 0) {
+        tally->empties++;
+        sight(&collector->empties, offset);
+    } else if (tally->type != COLUMN_SYMBOL) {
+        Number number;
+        bool numeric = may_start_number(text.bytes[0]);
+        if (numeric && read_number(collector, tally->type, text, offset, &number))
+            return put_number(collector, column, &number, offset);
+        if (tally->type != COLUMN_AUTO)
+            return report_mistyped(collector, column, offset);
+        if (numeric)
+            tally_near_miss(tally, text, offset);
+        else
+            sight(&tally->words, offset);
+    }
+    put_symbol(collector, column, text);
+    return true;
+}
+
+bool collector_symbol(Collector *collector, uint32_t column, Span text, size_t offset)
+{
+    if (collector->tallies[column].type != COLUMN_AUTO)
+        return collector_field(collector, column, text, offset);
+    put_symbol(collector, column, text);
+    return true;
+}
+
+static Location place_of(const Collector *collector, const Sighting *sighting)
+{
+    return (Location){collector->source, sighting->offset};
+}
+
+static void note_mixed_column(const Collector *collector, uint32_t column)
+{
+    const Tally *tally = &collector->tallies[column];
+    const Sighting *odd = tally->lookalikes.count > 0 ? &tally->lookalikes : &tally->words;
+    if (tally->numbers == 0 || odd->count == 0 ||
+        (odd == &tally->words && tally->numbers < 2 * odd->count))
+        return;
+    report_note(collector->context, place_of(collector, odd),
+                "this is not written as a number, so it is a symbol, though argument %u is a "
+                "number in %zu of %zu rows; `with types = [...]` sets each column's type",
+                column + 1, tally->numbers, collector->rows.count);
+}
+
+bool collector_finish(Collector *collector)
+{
+    Context *context = collector->context;
+    collector_flush(collector);
+    if (collector->commas.count > 0 && collector->points.count > 0) {
+        report_error(context, place_of(collector, &collector->points),
+                     "other numbers in this file have decimal commas, so this point may mark "
+                     "either thousands or a fraction");
+        return report_hint(context, "say `with decimal = \",\"` or `with decimal = \".\"`");
+    }
+    if (collector->commas.count > 0)
+        report_note(context, place_of(collector, &collector->commas),
+                    "the comma in this number is read as a decimal point; "
+                    "`with decimal = \".\"` keeps such fields as symbols");
+    if (collector->empties.count > 0)
+        report_note(context, place_of(collector, &collector->empties),
+                    "an empty cell is read as the symbol '' (%zu in this file)",
+                    collector->empties.count);
+    for (uint32_t i = 0; i < collector->rows.arity && !collector->options->triples; i++)
+        note_mixed_column(collector, i);
+    return true;
+}

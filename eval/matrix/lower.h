@@ -1,0 +1,29 @@
+/* Turns a ground program into code for the VM, each atom under its own semantics. */
+#ifndef DLP_EVAL_MATRIX_LOWER_H
+#define DLP_EVAL_MATRIX_LOWER_H
+
+#include "eval/matrix/ground.h"
+#include "eval/matrix/leaves.h"
+
+typedef struct LowerOptions {
+    /* `weight` is asked once for each clause that has one; where it is NULL or gives NONE, the
+     * weight is a constant. `atom` is asked once for each atom of a neural predicate. */
+    Leaves leaves;
+    /* Under max_product, lets the rules of an atom combine as independent chances, so that each
+     * gets a gradient. On zeros and ones that is the same. */
+    bool explore;
+} LowerOptions;
+
+typedef struct Lowering Lowering;
+
+/* Appends to `code`, which may already compute the leaves. NULL after an error. */
+Lowering *lower_ground(Arena *arena, const Ground *ground, Code *code, const LowerOptions *options);
+
+/* These may append more code. NONE after an error. */
+Slot lowered_atom(Lowering *lowering, uint32_t atom);
+/* How far a row of C is violated, from 0 to 1. */
+Slot lowered_constraint(Lowering *lowering, uint32_t constraint);
+/* The score of the body of a row of Q. */
+Slot lowered_body(Lowering *lowering, uint32_t rule);
+
+#endif

@@ -63,6 +63,9 @@ typedef enum AggregateKind {
     AGGREGATE_MEAN
 } AggregateKind;
 
+/* In the order of AggregateKind. */
+#define AGGREGATE_NAMES "count sum min max mean"
+
 typedef struct Literal Literal;
 
 typedef struct Body {
@@ -134,6 +137,7 @@ typedef struct Connective {
 } Connective;
 
 typedef enum Split { SPLIT_TRAIN, SPLIT_VALID, SPLIT_TEST, SPLIT_COUNT } Split;
+#define SPLIT_NAMES "train valid test"
 typedef enum Label { LABEL_POSITIVE, LABEL_NEGATIVE, LABEL_COUNT } Label;
 
 typedef enum ClauseKind {
@@ -179,6 +183,11 @@ typedef enum SemanticsKind {
 /* In the order of SemanticsKind, as option_word() takes them. */
 #define SEMANTICS_NAMES "max_product sum_product vote logistic max_min lukasiewicz lnn probability"
 
+static inline bool semantics_has_bias(SemanticsKind kind)
+{
+    return kind == SEMANTICS_LOGISTIC || kind == SEMANTICS_LNN;
+}
+
 /* One `semantics` declaration. */
 typedef struct Semantics {
     SemanticsKind kind;
@@ -198,6 +207,9 @@ typedef enum ForeignType {
     FOREIGN_BOOL,
     FOREIGN_SYMBOL
 } ForeignType;
+
+/* In the order of ForeignType. */
+#define FOREIGN_TYPE_NAMES "int int32 float bool symbol"
 
 /* foreign name(parameters) -> result from "library". */
 typedef struct Foreign {

@@ -6,6 +6,10 @@
 #include "parser/ast.h"
 
 void print_value(Text *out, const Symbols *symbols, Value value);
+/* A text that is followed by a NUL, as a symbol; in quotes if it needs them, or if `quoted`. */
+void print_symbol(Text *out, const char *text, size_t length, bool quoted);
+/* "model.dlp" */
+void print_path(Text *out, const char *path);
 /* parent/2 */
 void print_predicate(Text *out, const Symbols *symbols, Predicate predicate);
 /* The same, as a string for a message. */

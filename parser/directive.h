@@ -1,0 +1,16 @@
+/* Recognises the directives of Prolog and clingo, which mean nothing here and are not constraints.
+ */
+#ifndef DLP_PARSER_DIRECTIVE_H
+#define DLP_PARSER_DIRECTIVE_H
+
+#include "lexer/lexer.h"
+
+/* Whether the statement is one. `lexer` has just given its `first` token; `name` receives the word
+ * that follows. */
+bool directive_starts(Lexer lexer, Token first, Token *name);
+/* Whether a constraint that starts with this name might be taken for one. */
+bool directive_is_name(const char *text, size_t length);
+/* Whether it would have brought in the clauses of another file. */
+bool directive_loads_file(Token name);
+
+#endif

@@ -26,12 +26,17 @@ static const Signature binary_formats[] = {
     {"SQLite format 3", 16, "an SQLite database; export a table as CSV"},
     {NULL, 0, NULL}};
 
-static const Signature *find_signature(const Signature *known, const Bytes *bytes)
+static const Signature *find_signature(const Signature *known, const char *data, size_t size)
 {
     for (; known->bytes; known++)
-        if (bytes->size >= known->length && !memcmp(bytes->data, known->bytes, known->length))
+        if (size >= known->length && !memcmp(data, known->bytes, known->length))
             return known;
     return NULL;
+}
+
+bool encoding_has_signature(const char *text, size_t length)
+{
+    return find_signature(byte_order_marks, text, length) || find_signature(binary_formats, text, length);
 }
 
 size_t encoding_ascii_length(const char *text, size_t length)
@@ -188,11 +193,11 @@ static void drop_marks(Bytes *bytes)
 bool encoding_decode(Context *context, Arena *arena, const char *name, const char *encoding,
                      Location where, Bytes *bytes)
 {
-    const Signature *binary = find_signature(binary_formats, bytes);
+    const Signature *binary = find_signature(binary_formats, bytes->data, bytes->size);
     if (binary)
         return report_error(context, where, "\"%s\" is not text: it is %s", name, binary->meaning);
     const Decoding decoding = {context, arena, name, where, bytes};
-    const Signature *mark = find_signature(byte_order_marks, bytes);
+    const Signature *mark = find_signature(byte_order_marks, bytes->data, bytes->size);
     if (!encoding && mark && mark != byte_order_marks)
         encoding = mark->meaning;
     if (!(encoding ? convert(&decoding, encoding) : decode_unnamed(&decoding, mark != NULL)))

@@ -13,6 +13,8 @@ typedef struct Bytes {
  * belong to `arena`, before and after. `encoding` is a name that iconv knows, or NULL to detect. */
 bool encoding_decode(Context *context, Arena *arena, const char *name, const char *encoding,
                      Location where, Bytes *bytes);
+/* Whether a text starts with a byte-order mark, or as a binary format does. */
+bool encoding_has_signature(const char *text, size_t length);
 /* Turns CRLF and CR into LF. */
 void encoding_unify_line_ends(Bytes *bytes);
 

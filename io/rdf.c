@@ -1,9 +1,11 @@
 #include "io/rdf.h"
 
+#include "base/hash.h"
 #include "io/encoding.h"
 #include "io/json_lines.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 #include <serd/serd.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,14 +13,16 @@
 
 #define XSD "http://www.w3.org/2001/XMLSchema#"
 
-/* Serd descends on the stack for each level of brackets. */
-enum { MAX_NESTING = 256 };
+/* Serd descends on the stack for each level of brackets. This many bytes allow for hundreds. */
+enum { STACK_LIMIT = 1 << 18 };
 
 typedef struct RdfReader {
     Collector *collector;
     const Source *source;
     size_t offset; /* of the next byte for Serd, which takes them one by one */
     bool turtle, failed;
+    bool has_capital_labels; /* such as _:B1 */
+    uint32_t digest; /* of the source */
     SerdReader *serd;
     SerdEnv *names;
     SerdNode expanded; /* the latest name that was written out in full */
@@ -91,7 +95,7 @@ static size_t supply(void *buffer, size_t size, size_t count, void *stream)
     (void)size;
     (void)count;
     uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
-    if (MAX(frame, reader->stack) - MIN(frame, reader->stack) > (uintptr_t)MAX_NESTING * 1024)
+    if (MAX(frame, reader->stack) - MIN(frame, reader->stack) > STACK_LIMIT)
         fail(reader, "brackets are nested too deeply");
     if (reader->failed || reader->offset == reader->source->length)
         return 0;
@@ -120,15 +124,29 @@ static Span text_of(const SerdNode *node)
     return (Span){(const char *)node->buf, node->n_bytes};
 }
 
+/* In Turtle, Serd numbers the nodes that have no label b1, b2, ..., and renames a label of that form
+ * to B1. The former get a name that no other file gives, and the latter their own back. */
+static Span blank_name(RdfReader *reader, const char *label)
+{
+    const char *prefix = reader->collector->options->blank_prefix;
+    Text *name = &reader->label;
+    bool numbered = reader->turtle && label[0] && is_digit(label[1]);
+    text_truncate(name, 0);
+    text_printf(name, "_:%s", prefix ? prefix : "");
+    if (numbered && label[0] == 'b')
+        text_printf(name, "anon%08" PRIx32 "-%s", reader->digest, label + 1);
+    else if (numbered && label[0] == 'B' && !reader->has_capital_labels)
+        text_printf(name, "b%s", label + 1);
+    else
+        text_puts(name, label);
+    return (Span){name->bytes, name->length};
+}
+
 /* The full name of an IRI or a blank node, until the next call. Its bytes are NULL on failure. */
 static Span name_of(RdfReader *reader, const SerdNode *node)
 {
-    if (node->type == SERD_BLANK) {
-        const char *prefix = reader->collector->options->blank_prefix;
-        text_truncate(&reader->label, 0);
-        text_printf(&reader->label, "_:%s%s", prefix ? prefix : "", (const char *)node->buf);
-        return (Span){reader->label.bytes, reader->label.length};
-    }
+    if (node->type == SERD_BLANK)
+        return blank_name(reader, (const char *)node->buf);
     if (node->type == SERD_URI &&
         (serd_uri_string_has_scheme(node->buf) || !serd_env_get_base_uri(reader->names, NULL)->buf))
         return text_of(node);
@@ -210,6 +228,8 @@ bool rdf_collect(Collector *collector, Arena *scratch)
     RdfReader *reader = NEW(scratch, RdfReader);
     *reader = (RdfReader){collector, collector->source, .turtle = options->format != TABLE_NTRIPLES,
                           .stack = (uintptr_t)__builtin_frame_address(0), .label.arena = scratch};
+    reader->has_capital_labels = strstr(reader->source->text, "_:B") != NULL;
+    reader->digest = (uint32_t)hash_bytes(reader->source->text, reader->source->length);
     arena_defer(scratch, release, reader);
     reader->names = serd_env_new(NULL);
     reader->serd = serd_reader_new(reader->turtle ? SERD_TURTLE : SERD_NTRIPLES, reader, NULL,

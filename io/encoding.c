@@ -36,7 +36,8 @@ static const Signature *find_signature(const Signature *known, const char *data,
 
 bool encoding_has_signature(const char *text, size_t length)
 {
-    return find_signature(byte_order_marks, text, length) || find_signature(binary_formats, text, length);
+    return find_signature(byte_order_marks, text, length) ||
+           find_signature(binary_formats, text, length);
 }
 
 size_t encoding_ascii_length(const char *text, size_t length)

@@ -22,7 +22,7 @@ typedef struct RdfReader {
     size_t offset; /* of the next byte for Serd, which takes them one by one */
     bool turtle, failed;
     bool has_capital_labels; /* such as _:B1 */
-    uint32_t digest; /* of the source */
+    uint32_t digest;         /* of the source */
     SerdReader *serd;
     SerdEnv *names;
     SerdNode expanded; /* the latest name that was written out in full */
@@ -124,8 +124,8 @@ static Span text_of(const SerdNode *node)
     return (Span){(const char *)node->buf, node->n_bytes};
 }
 
-/* In Turtle, Serd numbers the nodes that have no label b1, b2, ..., and renames a label of that form
- * to B1. The former get a name that no other file gives, and the latter their own back. */
+/* In Turtle, Serd numbers the nodes that have no label b1, b2, ..., and renames a label of that
+ * form to B1. The former get a name that no other file gives, and the latter their own back. */
 static Span blank_name(RdfReader *reader, const char *label)
 {
     const char *prefix = reader->collector->options->blank_prefix;

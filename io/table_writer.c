@@ -23,12 +23,12 @@ typedef struct Writer {
     Text text;
     const char *format; /* its name */
     char separator;
-    char style;      /* the separator that io/field.h is told of */
-    bool enclosed;   /* the rows are the items of a JSON array */
-    bool started;    /* some text has gone to the file */
-    size_t leader;   /* the row that is written first */
-    size_t misread;  /* symbols that will be read as numbers, ... */
-    Value specimen;  /* ... and the first of them */
+    char style;     /* the separator that io/field.h is told of */
+    bool enclosed;  /* the rows are the items of a JSON array */
+    bool started;   /* some text has gone to the file */
+    size_t leader;  /* the row that is written first */
+    size_t misread; /* symbols that will be read as numbers, ... */
+    Value specimen; /* ... and the first of them */
 } Writer;
 
 static size_t index_at(const Writer *writer, size_t rank)

@@ -64,7 +64,8 @@ static bool save_facts(Session *session, const Statement *statement, const Predi
 }
 
 /* If any of the binary `predicates` is scored, every triple has a score. */
-static bool ask_triples(Session *session, const Predicates *predicates, Location where, Answers *out)
+static bool ask_triples(Session *session, const Predicates *predicates, Location where,
+                        Answers *out)
 {
     Vec(double) scores = {0};
     bool scored = false;

@@ -2,12 +2,11 @@
 
 #include "shell/arguments.h"
 #include "shell/memory.h"
-#include "shell/script.h"
+#include "shell/prompt.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 typedef struct Command {
@@ -23,21 +22,51 @@ static void request_interrupt(int signal_number)
     interrupt_requested = true;
 }
 
-/* A read that waits is not restarted, so that it sees the interrupt. A reader that has gone ends
- * the run without a word, and a file that grows past its limit is an error like a full disk. */
-static void handle_signals(void)
+/* A foreign function never looks at the flag, so in a script a second Ctrl-C ends the process. Only
+ * the keyboard's counts: timeout(1), for one, sends its signal twice. */
+static void request_or_force_interrupt(int signal_number, siginfo_t *signal_info, void *machine)
 {
-    struct sigaction interrupt = {.sa_handler = request_interrupt};
-    sigaction(SIGINT, &interrupt, NULL);
+    (void)machine;
+    bool from_keyboard = signal_info->si_code != SI_USER;
+    if (interrupt_requested && from_keyboard)
+        _exit(STATUS_INTERRUPTED);
+    request_interrupt(signal_number);
+}
+
+/* Being called is enough to end a system call that waits. */
+static void wake(int signal_number)
+{
+    (void)signal_number;
+}
+
+static void wake_after(double seconds)
+{
+    const struct timeval often = {.tv_usec = 100000};
+    struct timeval first = {.tv_sec = (time_t)MIN(seconds, INT32_MAX) + 1};
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){often, first}, NULL);
+}
+
+/* A call that waits is not restarted, so that it sees an interrupt or the deadline. A reader that
+ * has gone ends the run without a word, and a file that grows past its limit is like a full disk.
+ */
+static void handle_signals(const Arguments *arguments)
+{
+    struct sigaction at_prompt = {.sa_handler = request_interrupt};
+    struct sigaction in_script = {.sa_sigaction = request_or_force_interrupt,
+                                  .sa_flags = SA_SIGINFO};
+    sigaction(SIGINT, arguments->interactive ? &at_prompt : &in_script, NULL);
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_IGN);
+    if (arguments->timeout > 0 && !arguments->interactive)
+        wake_after(arguments->timeout);
 }
 
 static void open_session(void *data)
 {
     Command *command = data;
     const Arguments *arguments = &command->arguments;
-    Session *session = session_new(command->context, stdout);
+    Session *session = session_new(command->context, command->context->arena, stdout);
     session->console = &command->console;
     session->format = arguments->format;
     session->check_only = arguments->check_only;
@@ -67,22 +96,47 @@ static bool set_up(Command *command)
     return command->session != NULL;
 }
 
-static bool run_operands(Session *session, const Arguments *arguments)
+static bool has_script(const Arguments *arguments)
 {
-    for (size_t i = 0; i < arguments->operand_count; i++) {
-        const Operand *operand = &arguments->operands[i];
-        if (operand->kind == OPERAND_FILE && !script_run_file(session, operand->text))
-            return false;
-        if (operand->kind == OPERAND_TEXT && !script_run_text(session, "-e", operand->text, NULL))
-            return false;
-    }
+    for (size_t i = 0; i < arguments->operand_count; i++)
+        if (arguments->operands[i].kind != OPERAND_FOLDER)
+            return true;
+    return false;
+}
+
+/* With a journal, it is all kept for the prompt. */
+static bool run_operand(Session *session, Journal *journal, const Operand *operand)
+{
+    static const char name[] = "-e";
+    const char *text = operand->text;
+    if (operand->kind == OPERAND_FILE)
+        return journal ? journal_load(journal, text) : script_run_file(session, text);
+    if (operand->kind == OPERAND_TEXT)
+        return journal ? journal_run(journal, name, text)
+                       : script_run_text(session, name, text, NULL);
     return true;
 }
 
-static Status run(Session *session, const Arguments *arguments)
+static bool run_operands(Session *session, Journal *journal, const Arguments *arguments)
 {
-    bool has_script = arguments->operand_count > session->folders.count;
-    bool succeeded = has_script ? run_operands(session, arguments) : script_run_file(session, "-");
+    for (size_t i = 0; i < arguments->operand_count; i++)
+        if (!run_operand(session, journal, &arguments->operands[i]))
+            return false;
+    return true;
+}
+
+static Status run_prompt(Session *session, const Arguments *arguments)
+{
+    Journal journal = {.session = session};
+    run_operands(session, &journal, arguments);
+    prompt_run(&journal, arguments->timeout);
+    return STATUS_DONE;
+}
+
+static Status run_script(Session *session, const Arguments *arguments)
+{
+    bool succeeded = has_script(arguments) ? run_operands(session, NULL, arguments)
+                                           : script_run_file(session, "-");
     succeeded = succeeded && !interrupt_requested && script_finish(session);
     if (interrupt_requested)
         return STATUS_INTERRUPTED;
@@ -111,8 +165,12 @@ static Status obey(Command *command, int count, char **words)
     if (arguments->help || arguments->version)
         return print_information(command);
     command->console = console_on(stderr, arguments->quiet);
-    handle_signals();
-    return set_up(command) ? run(command->session, arguments) : STATUS_ERROR;
+    arguments->interactive |=
+        !has_script(arguments) && !arguments->check_only && isatty(STDIN_FILENO);
+    handle_signals(arguments);
+    if (!set_up(command))
+        return STATUS_ERROR;
+    return (arguments->interactive ? run_prompt : run_script)(command->session, arguments);
 }
 
 int command_main(int count, char **words)

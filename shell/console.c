@@ -105,16 +105,20 @@ Position position_of(Location where)
     return position;
 }
 
+void print_harmless(Text *out, const char *text)
+{
+    for (const char *end = text + strlen(text); text < end;) {
+        Glyph glyph = glyph_at(text, end);
+        text_puts(out, *text == '\n' ? "\n" : glyph.bytes);
+        text += glyph.size;
+    }
+}
+
 void print_location(Text *out, Location where)
 {
     if (!where.source)
         return;
-    const char *at = where.source->name, *end = at + strlen(at);
-    while (at < end) {
-        Glyph glyph = glyph_at(at, end);
-        text_puts(out, glyph.bytes);
-        at += glyph.size;
-    }
+    print_harmless(out, where.source->name);
     if (where.source->text) {
         Position position = position_of(where);
         text_printf(out, ":%zu:%zu", position.line, position.column);

@@ -6,9 +6,9 @@
 
 enum { SPILL_SIZE = 1 << 16 };
 
-Session *session_new(Context *context, FILE *out)
+Session *session_new(Context *context, Arena *parent, FILE *out)
 {
-    Arena *arena = arena_new(context->arena);
+    Arena *arena = arena_new(parent);
     Session *session = NEW(arena, Session);
     session->context = context;
     session->arena = arena;

@@ -42,8 +42,8 @@ typedef struct Session {
     Vec(const char *) unsaved; /* the paths that --check would have written */
 } Session;
 
-/* An empty session that prints text. It ends with its `arena`, a new child of the context's. */
-Session *session_new(Context *context, FILE *out);
+/* An empty session that prints text. It ends with its `arena`, a new child of `parent`. */
+Session *session_new(Context *context, Arena *parent, FILE *out);
 
 /* Finds a file or folder to read: in the current folder, then beside the script that `where` lies
  * in, then in each -I folder. Reports an error and returns NULL if it is nowhere. */

@@ -1,10 +1,11 @@
 #include "shell/answers.h"
 
 #include "base/sort.h"
+#include "io/field.h"
 #include "parser/print.h"
 #include "shell/json.h"
 
-#include <string.h>
+#include <unistd.h>
 
 typedef struct Listing {
     Text *out;
@@ -12,6 +13,7 @@ typedef struct Listing {
     Format format;
     const char **names;
     uint32_t arity;
+    Text *for_terminal; /* room for one field, if a table goes to a terminal */
 } Listing;
 
 void print_score(Text *out, double score)
@@ -60,6 +62,17 @@ static void print_json_row(const Listing *listing, const Value *row, const doubl
     json_close(out, '}');
 }
 
+/* A file or a pipe gets the text as it is. */
+static void print_field(const Listing *listing, Value value, char separator)
+{
+    Text *field = listing->for_terminal;
+    field_write_value(field ? field : listing->out, listing->symbols, value, separator);
+    if (field) {
+        print_harmless(listing->out, text_string(field));
+        text_truncate(field, 0);
+    }
+}
+
 static void print_table_row(const Listing *listing, const Value *row, const double *score)
 {
     Text *out = listing->out;
@@ -69,7 +82,7 @@ static void print_table_row(const Listing *listing, const Value *row, const doub
     for (uint32_t i = 0; i < listing->arity; i++) {
         if (i > 0)
             text_putc(out, separator);
-        print_value(out, listing->symbols, row[i]);
+        print_field(listing, row[i], separator);
     }
     if (score) {
         text_putc(out, separator);
@@ -104,8 +117,16 @@ static const char **column_names(Arena *arena, const Clause *question)
 bool print_answers(Session *session, Text *out, const Clause *question, const Answers *answers,
                    const char *indent)
 {
-    Listing listing = {out, session->context->symbols, session->format,
-                       column_names(session->scratch, question), question->head.arity};
+    Listing listing = {out,
+                       session->context->symbols,
+                       session->format,
+                       column_names(session->scratch, question),
+                       question->head.arity,
+                       NULL};
+    Text field = {.arena = session->scratch};
+    if ((listing.format == FORMAT_TSV || listing.format == FORMAT_CSV) &&
+        isatty(fileno(session->out)))
+        listing.for_terminal = &field;
     const uint32_t *order = answer_order(session->scratch, listing.symbols, answers);
     size_t count = answers->rows.count, shown = count;
     if (listing.format == FORMAT_JSON)

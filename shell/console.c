@@ -109,7 +109,10 @@ void print_harmless(Text *out, const char *text)
 {
     for (const char *end = text + strlen(text); text < end;) {
         Glyph glyph = glyph_at(text, end);
-        text_puts(out, *text == '\n' ? "\n" : glyph.bytes);
+        if (*text == '\n' || *text == '\t')
+            text_putc(out, *text);
+        else
+            text_puts(out, glyph.bytes);
         text += glyph.size;
     }
 }

@@ -30,7 +30,7 @@ void console_clear_progress(Console *console);
 bool stream_takes_colour(FILE *stream);
 /* `where` lies in a source that has text. */
 Position position_of(Location where);
-/* Appends a text with its control characters, but for line ends, spelled out. */
+/* Appends a text with its control characters, but for tabs and line ends, spelled out. */
 void print_harmless(Text *out, const char *text);
 /* Appends file:line:column, or as much of it as there is, with no control characters. */
 void print_location(Text *out, Location where);

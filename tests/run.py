@@ -18,6 +18,8 @@ from __future__ import annotations
 
 import argparse
 import difflib
+import functools
+import inspect
 import io
 import os
 import re
@@ -101,6 +103,9 @@ class Script:
     text: str
     path: Path | None = None  # a block of a document has none, and finds its data from the project's root
 
+    def is_threaded(self) -> bool:
+        return "--threads" in self.text or self.name.startswith("examples/")
+
     def run(self) -> list[Outcome]:
         expected = Expectation.of(self.text)
         home = self.path.parent if self.path else ROOT
@@ -119,6 +124,9 @@ class Script:
 class UnitProgram:
     name: str
     program: Path
+
+    def is_threaded(self) -> bool:
+        return bool(re.search(r"thread|pool_", (ROOT / self.name).read_text(encoding="utf-8")))
 
     def run(self) -> list[Outcome]:
         if not self.program.exists():
@@ -141,6 +149,10 @@ class UnitProgram:
 class CommandTest:
     name: str
     identifier: str  # as unittest names it
+
+    def is_threaded(self) -> bool:
+        module, *names = self.identifier.split(".")
+        return not names or "thread" in inspect.getsource(functools.reduce(getattr, names, sys.modules[module]))
 
     def run(self) -> list[Outcome]:
         suite = unittest.defaultTestLoader.loadTestsFromName(self.identifier)
@@ -237,6 +249,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("words", nargs="*", help="parts of the names of the tests to run")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder (default: build)")
     parser.add_argument("-j", "--jobs", type=int, default=os.cpu_count(), help="how many tests run at once")
+    parser.add_argument("--threaded", action="store_true", help="only the examples, and the tests that name threads")
     parser.add_argument("-v", "--verbose", action="store_true", help="name the tests that pass, too")
     return parser.parse_args()
 
@@ -251,6 +264,7 @@ def main() -> int:
     sys.path.insert(0, str(ROOT / "tests" / "cli"))
     everything = [*unit_programs(build), *command_tests(), *script_files(), *document_blocks()]
     tests = [test for test in everything if not arguments.words or any(word in test.name for word in arguments.words)]
+    tests = [test for test in tests if not arguments.threaded or test.is_threaded()]
     counts = {PASSED: 0, FAILED: 0, SKIPPED: 0}
     with ProcessPoolExecutor(arguments.jobs) as pool:
         for outcomes, seconds in pool.map(run_test, tests):

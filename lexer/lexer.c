@@ -68,7 +68,8 @@ static bool parentheses_hold_literal(Scanner ahead)
 static bool is_negation(const Lexer *lexer, Token next)
 {
     if (next.kind != TOKEN_LPAREN)
-        return is_simple_operand(next.kind);
+        return is_simple_operand(next.kind) ||
+               (next.kind == TOKEN_MINUS && literal_may_start(lexer));
     bool spaced = next.text != lexer->scanner.cursor;
     return literal_may_start(lexer) && (spaced || parentheses_hold_literal(lexer->scanner));
 }
@@ -122,13 +123,31 @@ Token lexer_next(Lexer *lexer)
     return token;
 }
 
-void lexer_skip_statement(Lexer *lexer)
+/* What follows a fault is never run in pieces: a stop that runs into a word or a number ends
+ * nothing there. */
+static bool touches_word(const Scanner *scanner)
+{
+    return isalnum((unsigned char)*scanner->cursor);
+}
+
+bool lexer_skip_statement(Lexer *lexer)
 {
     if (lexer_between_statements(lexer))
-        return;
-    TokenKind kind;
-    do
+        return true;
+    TokenKind previous = lexer->previous, kind;
+    for (;; previous = kind) {
         kind = scanner_next(&lexer->scanner).kind;
-    while (kind != TOKEN_DOT && kind != TOKEN_END && kind != TOKEN_OPEN_QUOTE);
+        if (kind == TOKEN_END || kind == TOKEN_OPEN_QUOTE)
+            break;
+        if (kind == TOKEN_DOT && (previous == TOKEN_RPAREN || !touches_word(&lexer->scanner)))
+            break;
+    }
     end_statement(lexer);
+    return kind == TOKEN_DOT;
+}
+
+void lexer_doubt_full_stop(Lexer *lexer)
+{
+    if (touches_word(&lexer->scanner))
+        lexer->previous = TOKEN_STRAY;
 }

@@ -86,12 +86,13 @@ void build_subject(Builder *builder, StatementKind verb, Token word)
         [STATEMENT_LOAD] = {"triples tensors popper rules weights",
                             {SUBJECT_TRIPLES, SUBJECT_TENSORS, SUBJECT_POPPER, SUBJECT_RULES,
                              SUBJECT_WEIGHTS}},
-        [STATEMENT_SAVE] = {"rules predictions matrices",
-                            {SUBJECT_RULES, SUBJECT_PREDICTIONS, SUBJECT_MATRICES}}};
+        [STATEMENT_SAVE] = {
+            "rules predictions matrices triples",
+            {SUBJECT_RULES, SUBJECT_PREDICTIONS, SUBJECT_MATRICES, SUBJECT_TRIPLES}}};
     bool takes_predicate = verb != STATEMENT_SHOW;
-    int place =
-        choose_word(builder, build_symbol(builder, word),
-                    takes_predicate ? "a predicate with its arity, " : "", verbs[verb].words);
+    int place = choose_word(builder, build_symbol(builder, word),
+                            takes_predicate ? "a predicate with its arity, or one of " : "",
+                            verbs[verb].words);
     builder->statement->subject = verbs[verb].subjects[place];
     if (builder->fault.found && takes_predicate && !builder->fault.hint[0])
         hint_arity(builder, word);

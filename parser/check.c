@@ -140,20 +140,33 @@ static bool refuse_unbound(Checker *checker, const Clause *clause, const Term *u
                           "it must be an argument of a positive atom, or follow from '=' or 'in'");
     if (is_named(checker, &clause->head, "query"))
         return fault_hint(fault, "a question is written ?- p(%s).", name);
+    if (name[0] == '_' && !name[1])
+        return fault_hint(fault, "a fact holds constants; for every member of a set, write a rule");
     return fault_hint(fault, "a fact holds constants; if this is one, quote it: '%s'", name);
 }
 
-/* Only a variable that is marked with an underscore may mean "any". */
-static bool check_binding(Checker *checker, const Clause *clause)
+/* Only a variable that is marked with an underscore may mean "any". The body that the clauses share
+ * is gone through once. */
+static bool check_binding(Checker *checker, const Clause *clauses, uint32_t count)
 {
-    if (clause->variable_count == 0)
+    uint32_t variables = clauses->variable_count;
+    if (variables == 0)
         return true;
-    const bool *any = clause_any_variables(checker->arena, clause);
-    bool *bound = RAW_ARRAY(checker->arena, bool, clause->variable_count);
-    for (uint32_t i = 0; i < clause->variable_count; i++)
-        bound[i] = any[i] && clause->variable_names[i][0] == '_';
-    const Term *use = clause_find_unbound(clause, bound);
-    return !use || refuse_unbound(checker, clause, use, any[use->variable]);
+    const bool *any = clause_any_variables(checker->arena, clauses);
+    bool *bound = RAW_ARRAY(checker->arena, bool, variables);
+    for (uint32_t i = 0; i < variables; i++)
+        bound[i] = any[i] && clauses->variable_names[i][0] == '_';
+    const Term *use = clause_find_unbound(clauses, bound);
+    if (use)
+        return refuse_unbound(checker, clauses, use, any[use->variable]);
+    for (uint32_t i = 0; i < variables; i++)
+        bound[i] &= !any[i];
+    for (uint32_t i = 1; i < count; i++) {
+        use = clause_find_unbound(&(Clause){.head = clauses[i].head}, bound);
+        if (use)
+            return refuse_unbound(checker, &clauses[i], use, false);
+    }
+    return true;
 }
 
 static bool check_holes(Checker *checker, const Clause *clause)
@@ -227,10 +240,8 @@ static bool check_clauses(Checker *checker, Clause *clauses, uint32_t count)
     scope_separate_locals(checker->arena, clauses, count);
     if (clauses->variable_count + most > MAX_VARIABLES)
         return refuse_variables(checker->fault, clauses->where);
-    for (uint32_t i = 0; i < count; i++) {
-        if (!check_binding(checker, &clauses[i]))
-            return false;
-    }
+    if (!check_binding(checker, clauses, count))
+        return false;
     if (clauses->kind == CLAUSE_QUESTION || clauses->kind == CLAUSE_CONSTRAINT)
         return check_answers(checker, clauses);
     return count == 1 || check_choice(checker, clauses, count);

@@ -40,17 +40,20 @@ static bool is_lone_call(Lexer *lexer, bool needs_arity)
     return lexer_next(lexer).kind == TOKEN_DOT && (has_arity || !needs_arity);
 }
 
-bool directive_starts(Lexer lexer, Token first, Token *name)
+bool directive_starts(const Lexer *lexer, Token first, Token *name)
 {
-    *name = lexer_next(&lexer);
+    if (first.kind != TOKEN_IF && first.kind != TOKEN_STRAY)
+        return false;
+    Lexer ahead = *lexer;
+    *name = lexer_next(&ahead);
     if (name->kind != TOKEN_NAME)
         return false;
     if (token_spells(first, "#"))
         return name->text == token_end(first) && is_among("show defined", *name);
     if (first.kind != TOKEN_IF || !directive_is_name(name->text, name->length))
         return false;
-    Token next = lexer_next(&lexer);
+    Token next = lexer_next(&ahead);
     if (next.kind == TOKEN_LPAREN)
-        return is_lone_call(&lexer, is_among(DECLARATIONS, *name));
+        return is_lone_call(&ahead, is_among(DECLARATIONS, *name));
     return next.kind == TOKEN_NAME || next.kind == TOKEN_QUOTED || next.kind == TOKEN_LBRACKET;
 }

@@ -7,7 +7,7 @@
 
 /* Whether the statement is one. `lexer` has just given its `first` token; `name` receives the word
  * that follows. */
-bool directive_starts(Lexer lexer, Token first, Token *name);
+bool directive_starts(const Lexer *lexer, Token first, Token *name);
 /* Whether a constraint that starts with this name might be taken for one. */
 bool directive_is_name(const char *text, size_t length);
 /* Whether it would have brought in the clauses of another file. */

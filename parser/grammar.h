@@ -12,5 +12,7 @@ void grammar_start(Grammar *grammar, Builder *builder);
 /* The full stop completes the statement. Feed nothing after it, nor after a fault or a rejection.
  */
 void grammar_feed(Grammar *grammar, Token token);
+/* Whether a token of this kind would fit next. */
+bool grammar_takes(const Grammar *grammar, TokenKind kind);
 
 #endif

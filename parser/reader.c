@@ -7,6 +7,8 @@
 
 #include <float.h>
 
+enum { MOST_NOTES = 3 };
+
 struct Reader {
     Context *context;
     const Source *source;
@@ -14,7 +16,8 @@ struct Reader {
     Lexer lexer;
     Grammar *grammar;
     Builder builder;
-    Token previous, last; /* the tokens most recently read */
+    Token previous, last;      /* the tokens most recently read */
+    size_t directives, unread; /* how many were skipped */
 };
 
 Reader *reader_new(Context *context, Arena *arena, const Source *source, Dialect dialect)
@@ -52,34 +55,25 @@ static bool parse(Reader *reader, Arena *arena, Statement *statement, Token firs
     }
     reader->previous = previous;
     reader->last = token;
+    if (builder->rejected && token.kind == TOKEN_DOT)
+        lexer_doubt_full_stop(&reader->lexer);
     statement->length = (size_t)(token_end(token) - first.text);
     return !builder->rejected && !builder->fault.found;
 }
 
-/* Whether the grammar would have taken a token of some kind in the place of the last. Lemon does
- * not say what it expects, so this reads the statement again, from `lexer`. */
-static bool would_fit(Reader *reader, Arena *scratch, Lexer lexer, TokenKind kind)
+/* By the time that Lemon rejects a token it has closed all that it could, and so forgotten what
+ * else might have come. This reads the statement again, from `lexer` to just before that token. */
+static void explain_rejection(Reader *reader, Arena *arena, Lexer lexer)
 {
+    Arena *scratch = arena_new(arena);
     Statement statement;
     Token token = lexer_next(&lexer);
+    Misfit misfit = {reader->source, token, reader->previous, reader->last, reader->lexer, {0}};
     start(reader, scratch, &statement, token);
-    for (; token.text < reader->last.text; token = lexer_next(&lexer))
+    for (; token.text < misfit.found.text; token = lexer_next(&lexer))
         grammar_feed(reader->grammar, token);
-    /* A token's action waits for the token after it, so this one needs no text. */
-    grammar_feed(reader->grammar, (Token){.text = token.text, .kind = kind});
-    return !reader->builder.rejected;
-}
-
-static void explain_rejection(Reader *reader, Arena *arena, Lexer from, Token first)
-{
-    Misfit misfit = {reader->source, first, reader->previous, reader->last, reader->lexer, {0}};
-    Arena *scratch = arena_new(arena);
-    for (TokenKind kind = TOKEN_NAME; kind <= TOKEN_DOT; kind++) {
-        misfit.fits[kind] =
-            !token_is_fault(misfit.found.kind) && would_fit(reader, scratch, from, kind);
-        arena_clear(scratch);
-    }
-    fault_clear(&reader->builder.fault);
+    for (TokenKind kind = TOKEN_NAME; kind <= TOKEN_DOT; kind++)
+        misfit.fits[kind] = grammar_takes(reader->grammar, kind);
     diagnose(&reader->builder.fault, scratch, &misfit);
     arena_free(scratch);
 }
@@ -97,34 +91,44 @@ static bool read_semantics_options(Context *context, Statement *statement)
            option_real(context, options, "bias", -DBL_MAX, DBL_MAX, &semantics->bias);
 }
 
-/* Skips the statement if it is meant for another system. */
-static bool skip_foreign_statement(Reader *reader, Token first, bool quietly)
+/* Whether to say that something was skipped. Past the first few, it is only counted. */
+static bool is_worth_a_note(size_t *skipped)
+{
+    return ++*skipped <= MOST_NOTES;
+}
+
+static void note_the_rest(Reader *reader, size_t *skipped, const char *what)
+{
+    if (*skipped > MOST_NOTES)
+        report_note(reader->context, NOWHERE, "%s: skipped %zu %s in all", reader->source->name,
+                    *skipped, what);
+    *skipped = 0;
+}
+
+static void note_directive(Reader *reader, Token first, Token name)
+{
+    bool loads_file = directive_loads_file(name);
+    if (!is_worth_a_note(&reader->directives) && !loads_file)
+        return;
+    report_note(reader->context, builder_locate(&reader->builder, first),
+                "skipped the %s directive '%.*s'", first.kind == TOKEN_IF ? "Prolog" : "clingo",
+                (int)name.length, name.text);
+    if (loads_file)
+        report_hint(reader->context, "to read another file, write include \"file.pl\".");
+}
+
+/* A directive that lacks its full stop is not skipped, so that it is reported. */
+static bool skip_directive(Reader *reader, Token first, bool quietly)
 {
     Token name;
-    if (first.kind != TOKEN_IF && first.kind != TOKEN_STRAY)
-        return false;
-    bool is_directive = directive_starts(reader->lexer, first, &name);
-    if (!is_directive && (reader->dialect != DIALECT_POPPER || first.kind != TOKEN_IF))
+    if (!directive_starts(&reader->lexer, first, &name))
         return false;
     Lexer ahead = reader->lexer;
-    Token last;
-    do
-        last = lexer_next(&ahead);
-    while (!lexer_between_statements(&ahead));
-    if (last.kind != TOKEN_DOT)
+    if (!lexer_skip_statement(&ahead))
         return false;
     reader->lexer = ahead;
-    Location where = builder_locate(&reader->builder, first);
-    if (quietly)
-        return true;
-    if (!is_directive) {
-        report_note(reader->context, where, "skipped a constraint that is meant for clingo");
-        return true;
-    }
-    report_note(reader->context, where, "skipped the %s directive '%.*s'",
-                first.kind == TOKEN_IF ? "Prolog" : "clingo", (int)name.length, name.text);
-    if (directive_loads_file(name))
-        report_hint(reader->context, "to read another file, write include \"file.pl\".");
+    if (!quietly)
+        note_directive(reader, first, name);
     return true;
 }
 
@@ -137,7 +141,7 @@ static Token next_statement(Reader *reader, Lexer *from, bool quietly)
         lexer_skip_statement(&reader->lexer);
         *from = reader->lexer;
         first = lexer_next(&reader->lexer);
-    } while (skip_foreign_statement(reader, first, quietly));
+    } while (skip_directive(reader, first, quietly));
     return first;
 }
 
@@ -147,14 +151,33 @@ static bool read_statement(Reader *reader, Arena *arena, Statement *statement, L
 {
     Builder *builder = &reader->builder;
     bool is_popper = reader->dialect == DIALECT_POPPER;
+    fault_clear(&builder->fault);
+    if (is_popper && first.kind == TOKEN_IF)
+        return fault_at(&builder->fault, builder_locate(builder, first),
+                        "it is a constraint, meant for clingo");
     if (!parse(reader, arena, statement, first)) {
         if (builder->rejected)
-            explain_rejection(reader, arena, from, first);
+            explain_rejection(reader, arena, from);
         return false;
     }
     if (is_popper && (statement->kind != STATEMENT_CLAUSE || statement->clause->hole_count > 0))
         return fault_at(&builder->fault, statement->where, "it is not a clause");
     return check_statement(&builder->fault, arena, reader->context->symbols, statement, is_popper);
+}
+
+static ReadResult finish(Reader *reader)
+{
+    note_the_rest(reader, &reader->directives, "directives");
+    note_the_rest(reader, &reader->unread, "statements");
+    return READ_END;
+}
+
+static ReadResult report_fault(Context *context, const Fault *fault)
+{
+    report_error(context, fault->where, "%s", fault->message);
+    if (fault->hint[0])
+        report_hint(context, "%s", fault->hint);
+    return READ_ERROR;
 }
 
 ReadResult reader_next(Reader *reader, Arena *arena, Statement *statement)
@@ -165,17 +188,13 @@ ReadResult reader_next(Reader *reader, Arena *arena, Statement *statement)
         Lexer from;
         Token first = next_statement(reader, &from, false);
         if (first.kind == TOKEN_END)
-            return READ_END;
+            return finish(reader);
         if (read_statement(reader, arena, statement, from, first))
             break;
-        if (reader->dialect == DIALECT_POPPER) {
+        if (reader->dialect != DIALECT_POPPER)
+            return report_fault(context, fault);
+        if (is_worth_a_note(&reader->unread))
             report_note(context, fault->where, "skipped this statement: %s", fault->message);
-            continue;
-        }
-        report_error(context, fault->where, "%s", fault->message);
-        if (fault->hint[0])
-            report_hint(context, "%s", fault->hint);
-        return READ_ERROR;
     }
     if (statement->kind == STATEMENT_SEMANTICS && !read_semantics_options(context, statement))
         return READ_ERROR;
@@ -188,7 +207,7 @@ static bool is_cut_short(Reader *reader, Arena *arena, Token first)
     Statement statement;
     Token name;
     /* A directive with its full stop would have been skipped. */
-    if (directive_starts(reader->lexer, first, &name))
+    if (directive_starts(&reader->lexer, first, &name))
         return true;
     if (parse(reader, arena, &statement, first) || !reader->builder.rejected)
         return false;

@@ -142,11 +142,38 @@ static const Term *unbound_in_braces(const Aggregate *aggregate, bool *bound, ui
     return found || !aggregate->value ? found : unbound_in_terms(aggregate->value, 1, bound);
 }
 
+/* What an equation for the variable waits for, or NULL. */
+static const Term *awaited_by(const Term *variable, const Body *body, const bool *bound)
+{
+    for (uint32_t i = 0; i < body->count; i++) {
+        const Literal *literal = &body->literals[i];
+        if (literal->kind == LITERAL_COMPARISON && literal->comparison == COMPARE_EQUAL &&
+            literal->left->kind == TERM_VARIABLE && literal->left->variable == variable->variable)
+            return unbound_in_terms(literal->right, 1, bound);
+    }
+    return NULL;
+}
+
+/* In `X > 0, X = Y + 1` it is Y that is missing. Equations that go round in a circle have no cause.
+ */
+static const Term *first_cause(const Term *unbound, const Body *body, const bool *bound)
+{
+    const Term *cause = unbound;
+    for (uint32_t steps = 0; steps <= body->count; steps++) {
+        const Term *earlier = awaited_by(cause, body, bound);
+        if (!earlier)
+            return cause;
+        cause = earlier;
+    }
+    return unbound;
+}
+
 const Term *clause_find_unbound(const Clause *clause, bool *bound)
 {
     bind_body(&clause->body, bound, clause->variable_count);
     const Term *found = unbound_in_body(&clause->body, bound, clause->variable_count);
-    return found ? found : unbound_in_terms(clause->head.args, clause->head.arity, bound);
+    return found ? first_cause(found, &clause->body, bound)
+                 : unbound_in_terms(clause->head.args, clause->head.arity, bound);
 }
 
 bool clause_is_safe(Arena *arena, const Clause *clause)

@@ -118,8 +118,7 @@ static bool read_number(Collector *collector, ColumnType type, Span text, size_t
                                : number_loose(text.bytes, text.length, number);
 }
 
-/* For a symbol that starts as a number may. */
-static void tally_near_miss(Tally *tally, Span text, size_t offset)
+static void tally_symbol(Tally *tally, Span text, size_t offset)
 {
     size_t digits = 0, marks = 0;
     for (size_t i = 0; i < text.length; i++) {
@@ -137,7 +136,8 @@ static inline bool may_start_number(char byte)
     return is_digit(byte) || byte == '-' || byte == '+' || byte == '.';
 }
 
-bool collector_field(Collector *collector, uint32_t column, Span text, size_t offset)
+static __attribute__((noinline)) bool put_field(Collector *collector, uint32_t column, Span text,
+                                                size_t offset)
 {
     Tally *tally = &collector->tallies[column];
     if (text.length == 0) {
@@ -145,17 +145,46 @@ bool collector_field(Collector *collector, uint32_t column, Span text, size_t of
         sight(&collector->empties, offset);
     } else if (tally->type != COLUMN_SYMBOL) {
         Number number;
-        bool numeric = may_start_number(text.bytes[0]);
-        if (numeric && read_number(collector, tally->type, text, offset, &number))
+        if (read_number(collector, tally->type, text, offset, &number))
             return put_number(collector, column, &number, offset);
         if (tally->type != COLUMN_AUTO)
             return report_mistyped(collector, column, offset);
-        if (numeric)
-            tally_near_miss(tally, text, offset);
-        else
-            sight(&tally->words, offset);
+        tally_symbol(tally, text, offset);
     }
     put_symbol(collector, column, text);
+    return true;
+}
+
+/* A natural number that needs no interning, or NO_VALUE. */
+static inline Value small_natural(Span text)
+{
+    if (text.length > 9 || (text.bytes[0] == '0' && text.length > 1))
+        return NO_VALUE;
+    uint32_t sum = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        if (!is_digit(text.bytes[i]))
+            return NO_VALUE;
+        sum = sum * 10 + (uint32_t)(text.bytes[i] - '0');
+    }
+    return SMALL_ZERO + sum;
+}
+
+/* Words and small numbers, of which large files consist, take a short cut. */
+bool collector_field(Collector *collector, uint32_t column, Span text, size_t offset)
+{
+    Tally *tally = &collector->tallies[column];
+    if (text.length == 0 || tally->type != COLUMN_AUTO)
+        return put_field(collector, column, text, offset);
+    if (!may_start_number(text.bytes[0])) {
+        sight(&tally->words, offset);
+        put_symbol(collector, column, text);
+        return true;
+    }
+    Value natural = small_natural(text);
+    if (natural == NO_VALUE)
+        return put_field(collector, column, text, offset);
+    tally->numbers++;
+    collector->rows.cells[cell_index(collector, column)] = natural;
     return true;
 }
 

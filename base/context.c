@@ -13,6 +13,7 @@ static void set_up(void *data)
 {
     const Setup *setup = data;
     Context *context = setup->context;
+    context->scratch = arena_new(context->arena);
     context->symbols = symbols_new(context->arena);
     context->pool = pool_new(context->arena, setup->threads);
 }

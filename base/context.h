@@ -39,6 +39,9 @@ typedef void ReportSink(void *data, Severity severity, Location where, const cha
 typedef struct Context {
     Budget budget;
     Arena *arena; /* the root: lives as long as the context */
+    /* The parent of arenas that last for one call. What memory running out strands in it is freed
+     * by whoever holds the guard, with arena_clear(). */
+    Arena *scratch;
     Symbols *symbols;
     Pool *pool;
     CpuLevel kernels;

@@ -118,7 +118,7 @@ Predicate program_scratch(Program *program, uint32_t arity)
 
 static uint64_t new_stamp(Program *program)
 {
-    return ++*program->clock;
+    return program->globals.stamp = ++*program->clock;
 }
 
 static Entry *own_entry(Program *program, Predicate predicate)
@@ -436,6 +436,7 @@ void program_declare(Program *program, Declaration declaration)
     Globals *globals = &program->globals;
     MAKE_ROOM(program, &globals->declarations);
     globals->declarations.items[globals->declarations.count++] = declaration;
+    new_stamp(program);
 }
 
 void program_remove_rules(Program *program, Predicate predicate, RuleFilter *doomed, void *data)
@@ -519,7 +520,7 @@ void program_clear(Program *program, Predicate predicate)
 
 ProgramMark program_mark(Program *program)
 {
-    Mark mark = {new_stamp(program), program->changes.count, program->garbage.count,
+    Mark mark = {++*program->clock, program->changes.count, program->garbage.count,
                  program->globals};
     vec_push(program->arena, &program->marks, mark);
     return program->marks.count - 1;
@@ -542,7 +543,10 @@ void program_rollback(Program *program, ProgramMark mark)
             redefine(program, &entry->definition);
         entry->saved_at = entry->rules_indexed = entry->templates_indexed = 0;
     }
+    bool changed = program->globals.stamp != saved->globals.stamp;
     program->globals = saved->globals;
+    if (changed)
+        new_stamp(program);
     program->constraints_indexed = 0;
     program->garbage.count = saved->garbage;
     program->marks.count = mark;

@@ -61,6 +61,7 @@ typedef struct Globals {
     Vec(Declaration) declarations;      /* the oldest first */
     const Semantics *default_semantics; /* or NULL */
     uint64_t rules_stamp;               /* new whenever any rule, semantics or network changes */
+    uint64_t stamp; /* new whenever any definition's is, or something is declared */
 } Globals;
 
 Program *program_new(Context *context, Arena *arena);

@@ -19,5 +19,11 @@ bool score_violations(Engine *engine, const Clause *constraint, Arena *arena, Ro
 
 /* As ground_request(), for any program: aggregates over scored predicates are settled first. */
 Ground *score_ground(Engine *engine, const Request *request, Arena *arena);
+/* An engine that answers for `body` as this one would, in whose program no aggregate that the body
+ * needs ranges over a scored predicate. It may be `engine` itself. NULL after an error. */
+Engine *score_settle(Engine *engine, const Body *body, Arena *arena);
+/* Adds to a fork a certain predicate, with the atoms of a scored one whose score is above `least`,
+ * or for a `least` of 0, is not 0. NO_PREDICATE after an error. */
+Predicate score_freeze(Engine *engine, Predicate predicate, double least, Program *fork);
 
 #endif

@@ -9,6 +9,8 @@ typedef struct LowerOptions {
     /* `weight` is asked once for each clause that has one; where it is NULL or gives NONE, the
      * weight is a constant. `atom` is asked once for each atom of a neural predicate. */
     Leaves leaves;
+    /* The bias of a declaration, likewise; it may be asked more than once. */
+    Slot (*bias)(void *data, const Semantics *semantics);
     /* Under max_product, lets the rules of an atom combine as independent chances, so that each
      * gets a gradient. On zeros and ones that is the same. */
     bool explore;

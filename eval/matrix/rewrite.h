@@ -1,0 +1,21 @@
+/* Brings a weighted program into the form that the grounder takes: no `steps`, no `distinct`, only
+ * variables and constants in atoms, and no "any" in the negation of a scored atom. */
+#ifndef DLP_EVAL_MATRIX_REWRITE_H
+#define DLP_EVAL_MATRIX_REWRITE_H
+
+#include "eval/dependencies.h"
+
+typedef struct Rewritten {
+    Program *program;                 /* a fork */
+    const Dependencies *dependencies; /* of that */
+    const bool *needed;               /* for each predicate */
+    Clauses constraints;
+} Rewritten;
+
+/* Rewrites what the predicates of `roots` and the constraints depend on, and checks that its cycles
+ * have a meaning. The variables and literals of a rule keep their places. */
+bool rewrite_for_grounding(Program *program, const Dependencies *dependencies,
+                           const Predicates *roots, const Clauses *constraints, Arena *arena,
+                           Rewritten *out);
+
+#endif

@@ -96,7 +96,7 @@ void edit_file(Desk *desk, const char *path)
     Context *context = desk->journal->session->context;
     if (!may_edit(context) || !run_editor(desk, path))
         return;
-    if (!journal_has_loaded(desk->journal, path, desk->arena))
+    if (!session_has_included(desk->journal->session, path))
         journal_load(desk->journal, path);
     else if (!journal_replace(desk->journal, "<session>", session_text(desk)))
         report_note(context, NOWHERE, "the session is as it was");

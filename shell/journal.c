@@ -89,19 +89,15 @@ bool journal_run_typed(Journal *journal, const char *text)
     return false;
 }
 
-/* JSON's strings are the language's too. */
-static const char *include_statement(Arena *arena, const char *path)
+/* Turns a path into the statement that includes it. JSON's strings are the language's too. */
+static bool spell_include(Session *session, void *data)
 {
-    Text statement = {.arena = arena};
+    const char **path = data;
+    Text statement = {.arena = session->arena};
     text_puts(&statement, "include ");
-    json_string(&statement, path);
+    json_string(&statement, *path);
     text_putc(&statement, '.');
-    return text_string(&statement);
-}
-
-static bool spell_include(Session *session, void *path)
-{
-    *(const char **)path = include_statement(session->arena, *(const char **)path);
+    *path = text_string(&statement);
     return true;
 }
 
@@ -110,18 +106,6 @@ bool journal_load(Journal *journal, const char *path)
     const char *text = path;
     return script_guard(journal->session, spell_include, &text) &&
            journal_run(journal, PROMPT_NAME, text);
-}
-
-bool journal_has_loaded(const Journal *journal, const char *path, Arena *scratch)
-{
-    const char *statement = include_statement(scratch, path);
-    for (size_t i = 0; i < journal->entries.count; i++) {
-        const Entry *entry = &journal->entries.items[i];
-        if (entry->length == strlen(statement) &&
-            memcmp(entry->text, statement, entry->length) == 0)
-            return true;
-    }
-    return false;
 }
 
 static bool open_successor(Session *old, void *successor)

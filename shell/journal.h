@@ -30,7 +30,5 @@ void journal_undo(Journal *journal);
 
 /* The entries as a script. */
 void journal_print(const Journal *journal, Text *out);
-/* Whether an entry is the one that journal_load() makes for this path. */
-bool journal_has_loaded(const Journal *journal, const char *path, Arena *scratch);
 
 #endif

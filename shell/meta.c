@@ -178,7 +178,7 @@ static void meta_save(Desk *desk, const char *operand)
 {
     const char *path = path_of(desk, operand);
     Text script = {.arena = desk->arena};
-    if (path && journal_has_loaded(desk->journal, path, desk->arena)) {
+    if (path && session_has_included(desk->journal->session, path)) {
         report_error(context_of(desk), NOWHERE,
                      "the session includes \"%s\", whose statements would be lost", path);
         report_hint(context_of(desk), "save it under another name");

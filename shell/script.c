@@ -9,7 +9,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { MODEL_VERSION = 1, MAX_INCLUDE_DEPTH = 200 };
 
@@ -18,9 +17,8 @@ typedef struct Script {
     const struct Script *includer;
     unsigned depth;
     const Source *source;
-    bool is_file;
-    struct stat identity; /* of the file */
-    Split split;          /* for the examples that name none */
+    bool is_file; /* whose path is the name of the source */
+    Split split;  /* for the examples that name none */
     Reader *reader;
 } Script;
 
@@ -48,9 +46,7 @@ static bool check_nesting(Context *context, const Script *script, const char *pa
         return report_error(context, where, "includes are nested more than %d deep",
                             MAX_INCLUDE_DEPTH);
     for (const Script *outer = script->includer; outer; outer = outer->includer)
-        if (script->is_file && outer->is_file &&
-            outer->identity.st_dev == script->identity.st_dev &&
-            outer->identity.st_ino == script->identity.st_ino)
+        if (outer->is_file && is_same_file(outer->source->name, path))
             return report_error(context, where, "a cycle of includes: \"%s\" includes itself%s%s",
                                 path, outer == script->includer ? "" : " by way of ",
                                 outer == script->includer ? "" : script->includer->source->name);
@@ -62,7 +58,7 @@ static bool open_file(Session *session, Script *script, const char *path, Locati
 {
     Context *context = session->context;
     bool piped = strcmp(path, "-") == 0;
-    script->is_file = !piped && stat(path, &script->identity) == 0;
+    script->is_file = !piped;
     if (!check_nesting(context, script, path, where))
         return false;
     Arena *arena = arena_new(session->scratch);
@@ -95,7 +91,12 @@ static bool include_file(Session *session, const Script *includer, const char *p
                          Location where)
 {
     Script script = {.includer = includer, .depth = includer->depth + 1, .split = split};
-    return open_file(session, &script, path, where) && run_included(session, &script);
+    if (!open_file(session, &script, path, where))
+        return false;
+    session->included.count = session->standing.included;
+    vec_push(session->arena, &session->included, script.source->name);
+    session->standing.included++;
+    return run_included(session, &script);
 }
 
 static bool run_include(Session *session, const Script *script, const Statement *statement)

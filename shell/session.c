@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { SPILL_SIZE = 1 << 16 };
@@ -57,6 +58,21 @@ const char *session_find(Session *session, const char *path, Location where)
                     "a path is looked up in the current folder, beside the script, and in each "
                     "folder given with -I");
     return NULL;
+}
+
+bool is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+bool session_has_included(const Session *session, const char *path)
+{
+    for (size_t i = 0; i < session->standing.included; i++)
+        if (is_same_file(session->included.items[i], path))
+            return true;
+    return false;
 }
 
 static bool write_out(Session *session, const char *bytes, size_t length)

@@ -15,6 +15,7 @@ typedef struct Standing {
     bool constraints_used; /* by `learn` or `models`, so that no `check` is due at the end */
     bool checked;          /* nothing has changed since the last `check` */
     bool violated;         /* a `check` has found a violation */
+    size_t included;       /* how many of the session's `included` count */
     bool data_unread;      /* --check has passed over a file that may define any predicate */
 } Standing;
 
@@ -38,8 +39,9 @@ typedef struct Session {
     bool check_only;           /* --check: analyse, do not run */
     size_t line_limit;         /* where a long answer is cut; 0 for nowhere */
     Standing standing;
-    Vec(Scrutiny) scrutiny;    /* for each predicate */
-    Vec(const char *) unsaved; /* the paths that --check would have written */
+    Vec(Scrutiny) scrutiny;     /* for each predicate */
+    Vec(const char *) included; /* the paths of the scripts that `include` has read */
+    Vec(const char *) unsaved;  /* the paths that --check would have written */
 } Session;
 
 /* An empty session that prints text. It ends with its `arena`, a new child of `parent`. */
@@ -48,6 +50,11 @@ Session *session_new(Context *context, Arena *parent, FILE *out);
 /* Finds a file or folder to read: in the current folder, then beside the script that `where` lies
  * in, then in each -I folder. Reports an error and returns NULL if it is nowhere. */
 const char *session_find(Session *session, const char *path, Location where);
+
+/* Whether `include` has read the file, by this path or another. */
+bool session_has_included(const Session *session, const char *path);
+/* False if either is absent. */
+bool is_same_file(const char *a, const char *b);
 
 /* Writes a result, whose lines have their ends. */
 bool session_print(Session *session, const Text *text);

@@ -83,7 +83,7 @@ static inline Token finish_word(Scanner *scanner, const char *start, const char 
     if ((unsigned char)*end >= 0x80)
         return scan_wide_word(scanner, start, end, kind);
     Token token = cut(scanner, start, end, kind);
-    token.keyword = (uint8_t)keyword;
+    token.keyword = keyword;
     return token;
 }
 

@@ -93,9 +93,9 @@ char *token_text(Arena *arena, Token token, size_t *length)
 Value token_symbol(Symbols *symbols, Arena *scratch, Token token)
 {
     Token inner = stripped(token);
-    if (!token.plain)
-        inner.text = token_text(scratch, token, &inner.length);
-    return value_of_text(symbols, inner.text, inner.length);
+    size_t length = inner.length;
+    const char *text = token.plain ? inner.text : token_text(scratch, token, &length);
+    return value_of_text(symbols, text, length);
 }
 
 bool token_real(Arena *scratch, Token token, double *real)

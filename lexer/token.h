@@ -41,12 +41,13 @@ typedef enum TokenKind {
 } TokenKind;
 // clang-format on
 
+/* Two words, so that it travels in registers. */
 typedef struct Token {
     const char *text; /* in the source */
-    size_t length;
-    TokenKind kind;
-    uint8_t keyword; /* of a name: the kind that it has where it cannot be a name, or 0 */
-    bool plain;      /* ASCII without escapes; of a number, an integer */
+    uint64_t length : 47;
+    uint64_t plain : 1;   /* ASCII without escapes; of a number, an integer */
+    uint64_t kind : 8;    /* a TokenKind */
+    uint64_t keyword : 8; /* of a name: the kind that it has where it cannot be a name, or 0 */
 } Token;
 
 static inline bool token_is_fault(TokenKind kind)

@@ -68,8 +68,11 @@ static Term variable_named(Builder *builder, Token name, Location where)
 Term build_variable(Builder *builder, Token name)
 {
     Location where = builder_locate(builder, name);
-    if (!name.plain)
-        name.text = token_text(builder->arena, name, &name.length);
+    if (!name.plain) {
+        size_t length;
+        name.text = token_text(builder->arena, name, &length);
+        name.length = length;
+    }
     return variable_named(builder, name, where);
 }
 

@@ -30,12 +30,12 @@ bool refuse_variables(Fault *fault, Location where)
     return fault_at(fault, where, "a clause may have at most %d variables", MAX_VARIABLES);
 }
 
-static bool refuse_list(Checker *checker, const Term *list)
+bool refuse_list(Fault *fault, Location where)
 {
-    bool tuple = list->where.source->text[list->where.offset] == '(';
-    fault_at(checker->fault, list->where, "a %s is a compound term, and there are none in Datalog",
+    bool tuple = where.source->text[where.offset] == '(';
+    fault_at(fault, where, "there are no compound terms, such as this %s",
              tuple ? "tuple" : "list");
-    return fault_hint(checker->fault, "flatten it: %s",
+    return fault_hint(fault, "flatten it: %s",
                       tuple ? "p(k, (a, b)) becomes p(k, a, b)"
                             : "p(k, [a, b]) becomes p(k, 1, a) and p(k, 2, b)");
 }
@@ -54,7 +54,7 @@ static bool check_place(Checker *checker, const Term *term, Place place)
                fault_at(fault, term->where,
                         "expected a range such as 1..5 or a set such as {a, b}");
     if (term->kind == TERM_LIST)
-        return checker->lists || refuse_list(checker, term);
+        return checker->lists || refuse_list(fault, term->where);
     if (term->kind == TERM_SET || (term->kind == TERM_RANGE && place != PLACE_ARGUMENT)) {
         fault_at(fault, term->where, "expected a single value, found a %s",
                  term->kind == TERM_SET ? "set" : "range");

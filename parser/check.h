@@ -10,7 +10,8 @@
 bool check_statement(Fault *fault, Arena *arena, const Symbols *symbols, Statement *statement,
                      bool lists);
 
-/* The faults for limits that the parser may meet first. Both return false. */
+/* Faults that the parser may meet first. These return false. */
+bool refuse_list(Fault *fault, Location where);
 bool refuse_nesting(Fault *fault, Location where);
 bool refuse_variables(Fault *fault, Location where);
 

@@ -1,5 +1,6 @@
 #include "parser/diagnose.h"
 
+#include "parser/check.h"
 #include "parser/words.h"
 
 #include <ctype.h>
@@ -64,8 +65,7 @@ static const char *stray_hint(const Misfit *misfit)
     case '~':
         return "negation is written 'not', as in not p(X)";
     case '|':
-        return "there are no compound terms such as [H|T]; flatten a list into facts: item(list, "
-               "1, a)";
+        return "there is no disjunction; write one rule for each alternative";
     case '&':
         return "literals are joined with a comma";
     case '#':
@@ -85,6 +85,10 @@ static void diagnose_stray(Fault *fault, const Misfit *misfit)
     Location where = place_of(misfit, found.text);
     int32_t code;
     utf8proc_iterate((const uint8_t *)found.text, (utf8proc_ssize_t)found.length, &code);
+    if (code == '|' && misfit->fits[TOKEN_RBRACKET]) {
+        refuse_list(fault, where);
+        return;
+    }
     const Lookalike *lookalike = find_lookalike(code);
     if (lookalike)
         fault_at(fault, where, "found %s (U+%04X)", lookalike->name, (unsigned)code);

@@ -15,7 +15,7 @@ typedef enum ReadResult {
 typedef enum Dialect {
     DIALECT_DLP,
     /* Popper's files. A one-element tuple `(t,)` and other tuples read as lists, and what cannot be
-     * read as a clause is skipped with a note. Gives only clauses. */
+     * read as a clause is skipped with a note, as are constraints. Gives only clauses. */
     DIALECT_POPPER
 } Dialect;
 

@@ -3,6 +3,7 @@
  * downwards, and each rule is matched for just those heads that something above has asked for. */
 #include "eval/matrix/grounder.h"
 
+#include "base/hash.h"
 #include "eval/matrix/rewrite.h"
 #include "parser/clause.h"
 
@@ -353,14 +354,12 @@ Ground *ground_request(Engine *engine, const Request *request, Arena *arena)
     Grounder grounder = {.context = program_context(program),
                          .scratch = arena_new(arena),
                          .keep_bindings = request->bindings};
-    Predicates roots = {0};
-    Clauses constraints = {0};
+    Needs needs = {.every_match = request->bindings};
     for (size_t i = 0; i < request->goal_count; i++)
-        vec_push(grounder.scratch, &roots, request->goals[i].predicate);
+        vec_push(grounder.scratch, &needs.roots, request->goals[i].predicate);
     for (size_t i = 0; i < request->constraint_count; i++)
-        vec_push(grounder.scratch, &constraints, request->constraints[i]);
-    bool done = rewrite_for_grounding(program, dependencies_new(arena, program), &roots,
-                                      &constraints, arena, &grounder.rewritten);
+        vec_push(grounder.scratch, &needs.constraints, request->constraints[i]);
+    bool done = rewrite_for_grounding(program, &needs, arena, &grounder.rewritten);
     if (done) {
         prepare(&grounder, engine, arena);
         done = ground_all(&grounder, request);

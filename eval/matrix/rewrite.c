@@ -1,13 +1,15 @@
 #include "eval/matrix/rewrite.h"
 
+#include "base/hash.h"
 #include "eval/matrix/steps.h"
 #include "parser/clause.h"
 #include "parser/print.h"
 
 typedef struct Rewriter {
     Arena *arena;
-    const Predicates *roots;
+    const Needs *needs;
     Rewritten *out;
+    Map readable; /* from a neural predicate to one that lists its inputs */
 } Rewriter;
 
 static void mark_atom(void *needed, Atom *atom, const Literal *holder)
@@ -26,8 +28,8 @@ static void survey(Rewriter *rewriter)
     else if (out->needed)
         return;
     bool *needed = NEW_ARRAY(rewriter->arena, bool, out->dependencies->count);
-    for (size_t i = 0; i < rewriter->roots->count; i++)
-        needed[rewriter->roots->items[i]] = true;
+    for (size_t i = 0; i < rewriter->needs->roots.count; i++)
+        needed[rewriter->needs->roots.items[i]] = true;
     for (size_t i = 0; i < out->constraints.count; i++)
         body_visit_atoms(&out->constraints.items[i]->body, mark_atom, needed);
     sparse_reach(rewriter->arena, &out->dependencies->uses, needed);
@@ -99,6 +101,42 @@ static const Clause *simplify(Rewriter *rewriter, const Clause *rule, bool disti
     return copy ? copy : rule;
 }
 
+static Predicate readable_by(Rewriter *rewriter, Predicate predicate, const Neural *neural)
+{
+    Program *program = rewriter->out->program;
+    Predicate *inputs = map_at(rewriter->arena, &rewriter->readable, predicate);
+    if (*inputs == NO_PREDICATE) {
+        Rows rows = {.arity = 1};
+        neural->list_inputs(neural, program, rewriter->arena, &rows);
+        *inputs = program_scratch(program, 1);
+        program_add_facts(program, *inputs, &rows);
+    }
+    return *inputs;
+}
+
+/* A network's outputs add up to 1. So where matches add up too, `digit(A, _)` says no more than
+ * that A is an input, and need not multiply the instances by the number of classes. */
+static const Clause *sum_out_classes(Rewriter *rewriter, const Clause *rule, SemanticsKind kind)
+{
+    bool adds = kind == SEMANTICS_SUM_PRODUCT || kind == SEMANTICS_LUKASIEWICZ ||
+                (kind == SEMANTICS_PROBABILITY && rule->weight.kind == WEIGHT_NONE);
+    Clause *copy = NULL;
+    for (uint32_t i = 0; adds && !rewriter->needs->every_match && i < rule->body.count; i++) {
+        const Atom *atom = &rule->body.literals[i].atom;
+        const Neural *neural =
+            rule->body.literals[i].kind == LITERAL_ATOM
+                ? program_definition(rewriter->out->program, atom->predicate)->neural
+                : NULL;
+        if (!neural || atom->args[1].kind != TERM_VARIABLE ||
+            clause_count_uses(rewriter->arena, rule)[atom->args[1].variable] > 1)
+            continue;
+        copy = copy ? copy : clause_derive(rewriter->arena, rule);
+        copy->body.literals[i].atom.predicate = readable_by(rewriter, atom->predicate, neural);
+        copy->body.literals[i].atom.arity = 1;
+    }
+    return copy ? copy : rule;
+}
+
 static bool every_rule(void *data, const Clause *rule)
 {
     (void)data;
@@ -109,12 +147,13 @@ static bool every_rule(void *data, const Clause *rule)
 static void simplify_rules(Rewriter *rewriter, Predicate predicate)
 {
     Program *program = rewriter->out->program;
-    bool distinct = semantics_of(program, rewriter->out->dependencies, predicate)->distinct;
+    const Semantics *semantics = semantics_of(program, rewriter->out->dependencies, predicate);
     Clauses old = program_definition(program, predicate)->rules;
     const Clause **rules = RAW_ARRAY(rewriter->arena, const Clause *, old.count);
     bool changed = false;
     for (size_t i = 0; i < old.count; i++) {
-        rules[i] = simplify(rewriter, old.items[i], distinct);
+        rules[i] = simplify(rewriter, old.items[i], semantics->distinct);
+        rules[i] = sum_out_classes(rewriter, rules[i], semantics->kind);
         changed |= rules[i] != old.items[i];
     }
     if (!changed)
@@ -177,14 +216,13 @@ static bool check_cycles(const Rewritten *rewritten)
     return check.sound;
 }
 
-bool rewrite_for_grounding(Program *program, const Dependencies *dependencies,
-                           const Predicates *roots, const Clauses *constraints, Arena *arena,
-                           Rewritten *out)
+bool rewrite_for_grounding(Program *program, const Needs *needs, Arena *arena, Rewritten *out)
 {
-    *out = (Rewritten){.program = program_fork(program, arena), .dependencies = dependencies};
-    for (size_t i = 0; i < constraints->count; i++)
-        vec_push(arena, &out->constraints, constraints->items[i]);
-    Rewriter rewriter = {arena, roots, out};
+    *out = (Rewritten){.program = program_fork(program, arena),
+                       .dependencies = dependencies_new(arena, program)};
+    for (size_t i = 0; i < needs->constraints.count; i++)
+        vec_push(arena, &out->constraints, needs->constraints.items[i]);
+    Rewriter rewriter = {.arena = arena, .needs = needs, .out = out};
     survey(&rewriter);
     if (!steps_unroll(out->program, out->dependencies, out->needed))
         return false;

@@ -5,6 +5,12 @@
 
 #include "eval/dependencies.h"
 
+typedef struct Needs {
+    Predicates roots;
+    Clauses constraints;
+    bool every_match; /* and not only the scores */
+} Needs;
+
 typedef struct Rewritten {
     Program *program;                 /* a fork */
     const Dependencies *dependencies; /* of that */
@@ -12,10 +18,8 @@ typedef struct Rewritten {
     Clauses constraints;
 } Rewritten;
 
-/* Rewrites what the predicates of `roots` and the constraints depend on, and checks that its cycles
- * have a meaning. The variables and literals of a rule keep their places. */
-bool rewrite_for_grounding(Program *program, const Dependencies *dependencies,
-                           const Predicates *roots, const Clauses *constraints, Arena *arena,
-                           Rewritten *out);
+/* Rewrites what the roots and the constraints depend on, and checks that its cycles have a meaning.
+ * The variables and literals of a rule keep their places. */
+bool rewrite_for_grounding(Program *program, const Needs *needs, Arena *arena, Rewritten *out);
 
 #endif

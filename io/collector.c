@@ -4,13 +4,13 @@
 
 #include <string.h>
 
-Collector *collector_new(Context *context, Arena *arena, Arena *scratch, const Source *source,
+Collector *collector_new(Context *context, Arena *arena, Arena *scratch, Feed *feed,
                          const TableOptions *options)
 {
     Collector *collector = NEW(scratch, Collector);
     collector->context = context;
     collector->arena = arena;
-    collector->source = source;
+    collector->feed = feed;
     collector->options = options;
     collector->rows.arity = options->width;
     collector->tallies = NEW_ARRAY(scratch, Tally, options->width);
@@ -18,7 +18,6 @@ Collector *collector_new(Context *context, Arena *arena, Arena *scratch, const S
         collector->tallies[i].type = options->types[i];
     if (options->triples)
         collector->tallies[1].type = COLUMN_SYMBOL;
-    collector->ascii = encoding_ascii_length(source->text, source->length) == source->length;
     collector->composed.arena = scratch;
     return collector;
 }
@@ -51,16 +50,23 @@ static inline bool lies_in(const Source *source, const char *text)
     return (uintptr_t)text - (uintptr_t)source->text < source->length;
 }
 
+/* Interns at once a symbol that will not last until the flush: one that is not in the window, or
+ * not as it stands there. Returns whether it did. */
+static bool put_transient(Collector *collector, size_t cell, const char *bytes, size_t length)
+{
+    bytes = encoding_compose(&collector->composed, bytes, &length);
+    if (lies_in(&collector->feed->window, bytes))
+        return false;
+    collector->rows.cells[cell] = value_of_text(collector->context->symbols, bytes, length);
+    return true;
+}
+
 static inline void put_symbol(Collector *collector, uint32_t column, Span text)
 {
-    if (!collector->ascii || !lies_in(collector->source, text.bytes))
-        text.bytes = encoding_compose(&collector->composed, text.bytes, &text.length);
     size_t cell = cell_index(collector, column);
-    if (!lies_in(collector->source, text.bytes)) {
-        collector->rows.cells[cell] =
-            value_of_text(collector->context->symbols, text.bytes, text.length);
+    bool plain = collector->feed->ascii && lies_in(&collector->feed->window, text.bytes);
+    if (!plain && put_transient(collector, cell, text.bytes, text.length))
         return;
-    }
     collector->spans[collector->waiting] = text;
     collector->cells[collector->waiting] = cell;
     if (++collector->waiting == COLLECTOR_BATCH)
@@ -70,7 +76,7 @@ static inline void put_symbol(Collector *collector, uint32_t column, Span text)
 static bool report_mistyped(const Collector *collector, uint32_t column, size_t offset)
 {
     bool whole = collector->tallies[column].type == COLUMN_INTEGER;
-    return report_error(collector->context, (Location){collector->source, offset},
+    return report_error(collector->context, feed_locate(collector->feed, offset),
                         "`types` asks for %s as argument %u, and this is not one",
                         whole ? "a 64-bit integer" : "a number", column + 1);
 }
@@ -198,7 +204,7 @@ bool collector_symbol(Collector *collector, uint32_t column, Span text, size_t o
 
 static Location place_of(const Collector *collector, const Sighting *sighting)
 {
-    return (Location){collector->source, sighting->offset};
+    return feed_locate(collector->feed, sighting->offset);
 }
 
 static void note_mixed_column(const Collector *collector, uint32_t column)

@@ -4,8 +4,8 @@
 #define DLP_IO_COLLECTOR_H
 
 #include "base/rows.h"
+#include "io/feed.h"
 #include "io/number.h"
-#include "io/table_options.h"
 
 /* How often something was seen, and the least offset at which it was. */
 typedef struct Sighting {
@@ -30,11 +30,10 @@ enum { COLLECTOR_BATCH = 256 };
 typedef struct Collector {
     Context *context;
     Arena *arena; /* of the rows */
-    const Source *source;
+    Feed *feed;
     const TableOptions *options;
     Rows rows;
     Tally *tallies;                   /* for each column */
-    bool ascii;                       /* all the source is */
     bool decimal_commas;              /* may occur */
     Sighting empties, commas, points; /* the last are numbers such as 1.234 */
     Text composed;
@@ -44,13 +43,13 @@ typedef struct Collector {
     size_t cells[COLLECTOR_BATCH];
 } Collector;
 
-Collector *collector_new(Context *context, Arena *arena, Arena *scratch, const Source *source,
+Collector *collector_new(Context *context, Arena *arena, Arena *scratch, Feed *feed,
                          const TableOptions *options);
 
 /* Adds a row for the calls below to fill. Fails only when the work must stop. */
 bool collector_add_row(Collector *collector);
 
-/* These set a cell of the last row, from what stands at `offset` in the source. */
+/* These set a cell of the last row, from what stands at `offset` in the text. */
 
 /* A field, to be typed by its spelling or its column. */
 bool collector_field(Collector *collector, uint32_t column, Span text, size_t offset);
@@ -58,7 +57,7 @@ bool collector_field(Collector *collector, uint32_t column, Span text, size_t of
 bool collector_symbol(Collector *collector, uint32_t column, Span text, size_t offset);
 bool collector_number(Collector *collector, uint32_t column, const Number *number, size_t offset);
 
-/* Makes every cell so far valid. */
+/* Makes every cell so far valid. It must be called before the window moves. */
 void collector_flush(Collector *collector);
 /* Flushes, and reports what was doubtful. */
 bool collector_finish(Collector *collector);

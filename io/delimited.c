@@ -4,7 +4,6 @@
 
 #include "io/encoding.h"
 #include "io/field.h"
-#include "io/file.h"
 #include "io/layout.h"
 
 #include <string.h>
@@ -13,6 +12,7 @@ typedef struct Reading {
     Context *context;
     Arena *scratch;
     const TableOptions *options;
+    Feed *feed;
     Layout layout;
     Collector *collector; /* NULL for a visit */
     Text unquoted;
@@ -22,14 +22,36 @@ typedef struct Reading {
 
 static Location place_of(const Reading *reading, size_t offset)
 {
-    return (Location){reading->layout.records.source, offset};
+    return feed_locate(reading->feed, offset);
+}
+
+/* The offset in the text of a place in the window. */
+static inline size_t offset_of(const Reading *reading, const char *at)
+{
+    return reading->feed->base + (size_t)(at - reading->feed->window.text);
+}
+
+static inline size_t row_offset(const Reading *reading)
+{
+    return reading->feed->base + reading->layout.records.start;
+}
+
+/* The feed makes sure of any window that it has not taken from the whole text. */
+static bool check_for_nul(const Reading *reading)
+{
+    const Source *window = &reading->feed->window;
+    const char *zero = reading->feed->complete ? memchr(window->text, '\0', window->length) : NULL;
+    return !zero ||
+           report_error(reading->context, place_of(reading, offset_of(reading, zero)),
+                        "a NUL character: the file is binary, or not in the encoding assumed");
 }
 
 static bool report_fault(const Reading *reading)
 {
     const Records *records = &reading->layout.records;
-    report_error(reading->context, place_of(reading, records->next), "%s", records->fault);
-    if (records->source->text[records->next] == '"')
+    report_error(reading->context, place_of(reading, offset_of(reading, records->fault_at)), "%s",
+                 records->fault);
+    if (*records->fault_at == '"')
         report_hint(reading->context, "within quotes, a quotation mark is written twice");
     return false;
 }
@@ -41,15 +63,16 @@ static bool report_width(const Reading *reading)
     bool wide = records->filled > layout->width;
     size_t count = wide ? records->filled : records->fields.count;
     char mark[] = {'"', records->separator, '"', '\0'};
-    report_error(reading->context,
-                 wide ? records_where(records, &records->fields.items[layout->width])
-                      : place_of(reading, records->start),
-                 "this row has %zu field%s, not %u (split at %s)", count, count == 1 ? "" : "s",
-                 layout->width,
-                 mark[1] == '\t'  ? "tabs"
-                 : mark[1] == ' ' ? "spaces"
-                                  : mark);
-    if (records->start != layout->top)
+    report_error(
+        reading->context,
+        place_of(reading, wide ? offset_of(reading, records->fields.items[layout->width].text)
+                               : row_offset(reading)),
+        "this row has %zu field%s, not %u (split at %s)", count, count == 1 ? "" : "s",
+        layout->width,
+        mark[1] == '\t'  ? "tabs"
+        : mark[1] == ' ' ? "spaces"
+                         : mark);
+    if (row_offset(reading) != layout->top)
         return false;
     return report_hint(reading->context, "%s",
                        wide ? "`with columns = [...]` picks some columns, by name or by place"
@@ -59,25 +82,33 @@ static bool report_width(const Reading *reading)
 
 typedef enum Step { STEP_ROW, STEP_END, STEP_ERROR } Step;
 
+/* A fault may be no more than the end of the window, so its row is tried again in the next. */
+static Step leave_window(Reading *reading)
+{
+    Records *records = &reading->layout.records;
+    if (reading->feed->last)
+        return records->fault && !report_fault(reading) ? STEP_ERROR : STEP_END;
+    collector_flush(reading->collector);
+    if (!feed_advance(reading->feed, records->next) || !check_for_nul(reading))
+        return STEP_ERROR;
+    records->next = 0;
+    records->fault = NULL;
+    return STEP_ROW;
+}
+
 static inline Step next_row(Reading *reading)
 {
     Records *records = &reading->layout.records;
-    while (records_next(records)) {
-        if (records->filled == 0) {
-            if (records->fields.count > 1)
-                sight(&reading->bare_rows, records->start);
-            continue;
-        }
-        if (records->fields.count >= reading->layout.width &&
-            records->filled <= reading->layout.width)
-            return STEP_ROW;
-        report_width(reading);
-        return STEP_ERROR;
+    for (Step step = STEP_ROW;;) {
+        if (!records_next(records))
+            step = leave_window(reading);
+        else if (records->filled > 0)
+            return layout_fits(&reading->layout) || report_width(reading) ? STEP_ROW : STEP_ERROR;
+        else if (records->fields.count > 1)
+            sight(&reading->bare_rows, row_offset(reading));
+        if (step != STEP_ROW)
+            return step;
     }
-    if (!records->fault)
-        return STEP_END;
-    report_fault(reading);
-    return STEP_ERROR;
 }
 
 static inline const Field *field_at(const Reading *reading, uint32_t column)
@@ -111,7 +142,7 @@ static inline bool collect_row(Reading *reading)
         return false;
     for (uint32_t column = 0; column < reading->layout.count; column++) {
         const Field *field = field_at(reading, column);
-        size_t offset = records_where(&reading->layout.records, field).offset;
+        size_t offset = offset_of(reading, field->text);
         Span text = text_of(reading, field);
         if (!(remove_guard(reading, &text) ? collector_symbol(collector, column, text, offset)
                                            : collector_field(collector, column, text, offset)))
@@ -124,7 +155,7 @@ static bool collect_rows(Reading *reading, size_t most)
 {
     Step step = STEP_ROW;
     for (; most > 0 && (step = next_row(reading)) == STEP_ROW; most--) {
-        reading->last_row = MAX(reading->last_row, reading->layout.records.start);
+        reading->last_row = row_offset(reading);
         if (!collect_row(reading))
             return false;
     }
@@ -132,9 +163,10 @@ static bool collect_rows(Reading *reading, size_t most)
     return step != STEP_ERROR;
 }
 
-static void read_row_at(Reading *reading, size_t offset)
+static void read_heading(Reading *reading)
 {
-    reading->layout.records.next = offset;
+    feed_rewind(reading->feed);
+    reading->layout.records.next = reading->layout.heading;
     records_next(&reading->layout.records);
 }
 
@@ -183,7 +215,7 @@ static uint32_t count_usual_names(const Reading *reading)
 static bool heading_is_header(Reading *reading, size_t first)
 {
     const Collector *collector = reading->collector;
-    read_row_at(reading, reading->layout.heading);
+    read_heading(reading);
     bool likely = reading->options->format == TABLE_CSV ||
                   has_column_of_numbers(collector, collector->rows.count - first);
     if ((!likely && count_usual_names(reading) == 0) || recurs(reading, first))
@@ -220,17 +252,20 @@ static void note_bare_rows(const Reading *reading)
 static void note_totals(Reading *reading)
 {
     static const char *const names[] = {"total", "totals", "sum", "grand total"};
-    read_row_at(reading, reading->last_row);
-    const Field *first = &reading->layout.records.fields.items[0];
+    const Rows *rows = &reading->collector->rows;
+    const Symbols *symbols = reading->context->symbols;
+    Value first = rows_at(rows, rows->count - 1)[0];
+    if (value_kind(symbols, first) != VALUE_SYMBOL)
+        return;
     for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (column_name_matches(first->text, first->length, names[i]))
+        if (column_name_matches(value_text(symbols, first), value_length(symbols, first), names[i]))
             report_note(reading->context, place_of(reading, reading->last_row),
                         "the last row looks like totals, but is read as data like the rest");
 }
 
 static bool collect_below_header(Reading *reading)
 {
-    read_row_at(reading, reading->layout.heading);
+    read_heading(reading);
     if (!collect_rows(reading, SIZE_MAX))
         return false;
     note_header(reading);
@@ -243,10 +278,10 @@ static bool collect_undecided(Reading *reading)
     size_t room = reading->layout.title_rows + 1;
     rows_reserve(reading->collector->arena, rows, room);
     rows->count = room;
-    read_row_at(reading, reading->layout.heading);
+    read_heading(reading);
     if (!collect_rows(reading, SIZE_MAX))
         return false;
-    size_t count = rows->count;
+    size_t count = rows->count, last_row = reading->last_row;
     if (heading_is_header(reading, room)) {
         rows->count -= room;
         memmove(rows->cells, rows_at(rows, room), rows->count * rows->arity * sizeof(Value));
@@ -257,14 +292,16 @@ static bool collect_undecided(Reading *reading)
     reading->layout.records.next = reading->layout.top;
     bool done = collect_rows(reading, room);
     rows->count = count;
+    reading->last_row = last_row;
     return done;
 }
 
-static bool start(Reading *reading, const Source *source)
+static bool start(Reading *reading)
 {
     reading->unquoted.arena = reading->scratch;
-    return layout_detect(reading->context, reading->scratch, source, reading->options,
-                         &reading->layout);
+    return check_for_nul(reading) &&
+           layout_detect(reading->context, reading->scratch, &reading->feed->window,
+                         reading->options, &reading->layout);
 }
 
 static bool may_have_decimal_commas(const Reading *reading)
@@ -275,8 +312,9 @@ static bool may_have_decimal_commas(const Reading *reading)
 
 bool delimited_collect(Collector *collector, Arena *scratch)
 {
-    Reading reading = {collector->context, scratch, collector->options, .collector = collector};
-    if (!start(&reading, collector->source))
+    Reading reading = {collector->context, scratch, collector->options, collector->feed,
+                       .collector = collector};
+    if (!start(&reading))
         return false;
     collector->decimal_commas = may_have_decimal_commas(&reading);
     HeaderRule header = reading.layout.header;
@@ -292,7 +330,8 @@ bool delimited_collect(Collector *collector, Arena *scratch)
 
 static Cell cell_of(Reading *reading, Arena *arena, const Field *field)
 {
-    Cell cell = {text_of(reading, field), .where = records_where(&reading->layout.records, field)};
+    Cell cell = {text_of(reading, field),
+                 .where = place_of(reading, offset_of(reading, field->text))};
     Span *text = &cell.text;
     Number number = {0};
     bool commas = may_have_decimal_commas(reading) &&
@@ -310,13 +349,11 @@ static Cell cell_of(Reading *reading, Arena *arena, const Field *field)
 bool delimited_visit(Context *context, Arena *scratch, const TableOptions *options,
                      CellVisitor *visitor, void *data)
 {
-    const Source *source =
-        file_read_unicode(context, scratch, options->path, options->encoding, options->where);
-    Reading reading = {context, scratch, options, .collector = NULL};
-    if (!source || !start(&reading, source))
+    Reading reading = {context, scratch, options, .feed = feed_open(context, scratch, options)};
+    if (!reading.feed || !feed_complete(reading.feed) || !start(&reading))
         return false;
     if (reading.layout.header != HEADER_ABSENT) {
-        read_row_at(&reading, reading.layout.heading);
+        read_heading(&reading);
         note_header(&reading);
     }
     Cell *cells = RAW_ARRAY(scratch, Cell, reading.layout.count);

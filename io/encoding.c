@@ -73,9 +73,11 @@ size_t encoding_valid_length(const char *text, size_t length)
     return at;
 }
 
-/* A legacy code page forms UTF-8 sequences only by rare accident. */
-static bool is_damaged_utf8(const Bytes *bytes)
+/* A legacy code page forms UTF-8 sequences only by rare accident. `valid` bytes are UTF-8. */
+static bool is_damaged_utf8(const Bytes *bytes, size_t valid)
 {
+    if (encoding_ascii_length(bytes->data, valid) < valid)
+        return true;
     size_t whole = 0, broken = 0;
     for (size_t at = 0; at < bytes->size;) {
         size_t step = character_length(bytes->data + at, bytes->size - at);
@@ -167,7 +169,7 @@ static bool decode_unnamed(const Decoding *decoding, bool marked_as_utf8)
     if (memchr(bytes->data, '\0', bytes->size))
         return report_error(decoding->context, decoding->where, "\"%s\" is not a text file",
                             decoding->name);
-    if (marked_as_utf8 || is_damaged_utf8(bytes))
+    if (marked_as_utf8 || is_damaged_utf8(bytes, valid))
         return report_undecodable(decoding, "UTF-8", bytes->data, valid);
     if (!convert(decoding, "WINDOWS-1252"))
         return false;

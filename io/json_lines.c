@@ -270,7 +270,7 @@ bool json_lines_collect(Collector *collector, Arena *scratch)
     JsonReader *reader = NEW(scratch, JsonReader);
     *reader = (JsonReader){collector,
                            scratch,
-                           collector->source,
+                           &collector->feed->window,
                            .columns = collector->options->columns,
                            .seen = NEW_ARRAY(scratch, bool, collector->rows.arity),
                            .patched.arena = scratch,

@@ -7,6 +7,7 @@
 
 /* Whether a text starts with a JSON object or array that ends its line. */
 bool json_lines_detect(const Source *source);
+/* The feed must be complete. */
 bool json_lines_collect(Collector *collector, Arena *scratch);
 
 /* A string in quotes, with the escapes that JSON and N-Triples share. */

@@ -177,12 +177,6 @@ static bool place_triple(Survey *survey)
     return true;
 }
 
-static bool has_wrong_width(const Survey *survey)
-{
-    const Records *records = survey->records;
-    return records->fields.count < survey->layout->width || records->filled > survey->layout->width;
-}
-
 /* A spreadsheet pads a title to the width of the table. */
 static bool may_be_padded_title(const Survey *survey)
 {
@@ -197,8 +191,8 @@ static void pass_title(Survey *survey)
     Records *records = survey->records;
     size_t rows = 0, last_end = 0;
     bool padded = false, more = read_from(records, survey->layout->top);
-    for (; more && (has_wrong_width(survey) || may_be_padded_title(survey)); rows++) {
-        padded |= !has_wrong_width(survey);
+    for (; more && (!layout_fits(survey->layout) || may_be_padded_title(survey)); rows++) {
+        padded |= layout_fits(survey->layout);
         last_end = records->next;
         more = rows < MOST_TITLE_ROWS && records_next_filled(records);
     }
@@ -227,7 +221,7 @@ static void find_unnamed_header(Survey *survey)
     if (options->triples && place_triple(survey))
         layout->header = HEADER_PRESENT;
     else if (options->header == HEADER_DETECT &&
-             (has_wrong_width(survey) || !has_only_names(survey->records)))
+             (!layout_fits(survey->layout) || !has_only_names(survey->records)))
         layout->header = HEADER_ABSENT;
 }
 
@@ -280,10 +274,6 @@ static bool survey_rows(Survey *survey)
 bool layout_detect(Context *context, Arena *arena, const Source *source,
                    const TableOptions *options, Layout *layout)
 {
-    const char *zero = memchr(source->text, '\0', source->length);
-    if (zero)
-        return report_error(context, (Location){source, (size_t)(zero - source->text)},
-                            "a NUL character: the file is binary, or not in the encoding assumed");
     *layout = (Layout){.records = {source, arena},
                        .header = options->header,
                        .width = options->width,

@@ -22,6 +22,12 @@ typedef struct Layout {
 bool layout_detect(Context *context, Arena *arena, const Source *source,
                    const TableOptions *options, Layout *layout);
 
+/* Whether the current record has the file's width. Empty fields beyond that are padding. */
+static inline bool layout_fits(const Layout *layout)
+{
+    return layout->records.fields.count >= layout->width && layout->records.filled <= layout->width;
+}
+
 /* Whether a field, in a first row, may be the name of a column. */
 bool layout_may_be_name(const char *text, size_t length);
 /* The place in a triple of the column with this usual name, such as 0 for "subject"; or NONE. */

@@ -226,7 +226,8 @@ bool rdf_collect(Collector *collector, Arena *scratch)
         return report_hint(collector->context, "`load triples` reads it, with no `columns`");
     }
     RdfReader *reader = NEW(scratch, RdfReader);
-    *reader = (RdfReader){collector, collector->source, .turtle = options->format != TABLE_NTRIPLES,
+    *reader = (RdfReader){collector, &collector->feed->window,
+                          .turtle = options->format != TABLE_NTRIPLES,
                           .stack = (uintptr_t)__builtin_frame_address(0), .label.arena = scratch};
     reader->has_capital_labels = strstr(reader->source->text, "_:B") != NULL;
     reader->digest = (uint32_t)hash_bytes(reader->source->text, reader->source->length);

@@ -7,7 +7,7 @@
 
 /* Whether a text starts as N-Triples or Turtle do. */
 bool rdf_detect(const Source *source);
-/* Rows of subject, predicate and object. */
+/* Rows of subject, predicate and object. The feed must be complete. */
 bool rdf_collect(Collector *collector, Arena *scratch);
 
 /* Why a constant cannot stand at this place, 0 to 2, of a triple; or NULL. */

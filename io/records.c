@@ -51,7 +51,7 @@ static inline const char *skip_blanks(const Records *records, const char *at)
 
 static const char *stop(Records *records, const char *at, const char *fault)
 {
-    records->next = (size_t)(at - records->source->text);
+    records->fault_at = at;
     records->fault = fault;
     return NULL;
 }

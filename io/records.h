@@ -16,18 +16,19 @@ typedef struct Field {
     bool escaped; /* it holds doubled quotes or a CR: see records_text() */
 } Field;
 
-/* Set the first four members to start one. A copy goes on from the same place. */
+/* Set the first four members to start one. */
 typedef struct Records {
     const Source *source;
     Arena *arena;
     char separator; /* a space stands for any run of spaces and tabs */
     bool quoting;
-    size_t next;       /* the offset of the next record */
-    size_t start;      /* that of the current one, ... */
-    Vec(Field) fields; /* ... which has at least one field */
-    size_t filled;     /* how many there are, less the bare empty ones at the end */
-    char line_end;     /* the latest: '\n', '\r', or 'w' for CRLF */
-    const char *fault; /* what is wrong at `next`, once reading has stopped; or NULL */
+    size_t next;          /* the offset of the next record */
+    size_t start;         /* that of the current one, ... */
+    Vec(Field) fields;    /* ... which has at least one field */
+    size_t filled;        /* how many there are, less the bare empty ones at the end */
+    char line_end;        /* the latest: '\n', '\r', or 'w' for CRLF */
+    const char *fault;    /* what is wrong with the next record, once reading has stopped, ... */
+    const char *fault_at; /* ... and where */
 } Records;
 
 /* Moves to the next record, even a blank one. False at the end, and at a fault. */
@@ -38,11 +39,6 @@ bool records_next_filled(Records *records);
 /* What a field of the current record says: its own text, or a copy in `buffer`. In a file with
  * Windows or Mac line ends, those within quotes become LF. */
 const char *records_text(const Records *records, const Field *field, Text *buffer, size_t *length);
-
-static inline Location records_where(const Records *records, const Field *field)
-{
-    return (Location){records->source, (size_t)(field->text - records->source->text)};
-}
 
 bool records_can_separate(char byte);
 

@@ -1,28 +1,38 @@
 #include "io/table.h"
 
 #include "io/delimited.h"
-#include "io/file.h"
 #include "io/json_lines.h"
 #include "io/rdf.h"
 
-static TableFormat detect_format(const Source *source, const TableOptions *options)
+#include <string.h>
+
+static bool may_be_json(const Source *start)
 {
-    if (options->format != TABLE_UNKNOWN || options->separator)
-        return options->format;
-    if (options->width == 3 && rdf_detect(source))
-        return TABLE_TURTLE;
-    return json_lines_detect(source) ? TABLE_JSON : TABLE_UNKNOWN;
+    return strspn(start->text + strspn(start->text, " \t\r\n"), "[{") > 0;
+}
+
+static bool collect_unknown(Collector *collector, Arena *scratch)
+{
+    Feed *feed = collector->feed;
+    if (collector->options->width == 3 && rdf_detect(&feed->window))
+        return feed_complete(feed) && rdf_collect(collector, scratch);
+    if (may_be_json(&feed->window) && !feed_complete(feed))
+        return false;
+    return (json_lines_detect(&feed->window) ? json_lines_collect : delimited_collect)(collector,
+                                                                                       scratch);
 }
 
 static bool collect(Collector *collector, Arena *scratch)
 {
     const TableOptions *options = collector->options;
-    switch (detect_format(collector->source, options)) {
+    switch (options->format) {
+    case TABLE_UNKNOWN:
+        return (options->separator ? delimited_collect : collect_unknown)(collector, scratch);
     case TABLE_JSON:
-        return json_lines_collect(collector, scratch);
+        return feed_complete(collector->feed) && json_lines_collect(collector, scratch);
     case TABLE_NTRIPLES:
     case TABLE_TURTLE:
-        return rdf_collect(collector, scratch);
+        return feed_complete(collector->feed) && rdf_collect(collector, scratch);
     case TABLE_FACTS:
         report_error(collector->context, options->where, "\"%s\" is a script, not a table",
                      options->path);
@@ -32,25 +42,31 @@ static bool collect(Collector *collector, Arena *scratch)
     }
 }
 
+static bool read_feed(Arena *arena, Feed *feed, const TableOptions *options, Rows *out)
+{
+    Collector *collector = collector_new(feed->context, arena, feed->arena, feed, options);
+    if (!collect(collector, feed->arena) || !collector_finish(collector))
+        return false;
+    if (collector->rows.count == 0)
+        report_note(feed->context, options->where, "\"%s\" has no rows", options->path);
+    *out = collector->rows;
+    return true;
+}
+
 bool table_parse(Context *context, Arena *arena, const Source *source, const TableOptions *options,
                  Rows *out)
 {
     Arena *scratch = arena_new(arena);
-    Collector *collector = collector_new(context, arena, scratch, source, options);
-    bool done = collect(collector, scratch) && collector_finish(collector);
-    if (done && collector->rows.count == 0)
-        report_note(context, options->where, "\"%s\" has no rows", options->path);
-    *out = collector->rows;
+    bool done = read_feed(arena, feed_of_source(context, scratch, source), options, out);
     arena_free(scratch);
     return done;
 }
 
 bool table_read(Context *context, Arena *arena, const TableOptions *options, Rows *out)
 {
-    Arena *text = arena_new(arena);
-    const Source *source =
-        file_read_unicode(context, text, options->path, options->encoding, options->where);
-    bool done = source && table_parse(context, arena, source, options, out);
-    arena_free(text);
+    Arena *scratch = arena_new(arena);
+    Feed *feed = feed_open(context, scratch, options);
+    bool done = feed && read_feed(arena, feed, options, out);
+    arena_free(scratch);
     return done;
 }

@@ -160,6 +160,7 @@ bool script_guard(Session *session, bool (*work)(Session *session, void *data), 
     if (!had_memory) {
         report_exhaustion(session->context);
         engine_reset(session->engine);
+        arena_clear(session->context->scratch);
     }
     session->context->working_on = NOWHERE;
     session->scratch = scratch;

@@ -115,14 +115,14 @@ static bool analyse_constraints(Session *session)
 
 bool run_check(Session *session, const Statement *statement)
 {
-    return options_allow(session->context, &statement->options, "check", "") &&
-           check(session, false);
+    (void)statement;
+    return check(session, false);
 }
 
 bool analyse_check(Session *session, const Statement *statement)
 {
-    return options_allow(session->context, &statement->options, "check", "") &&
-           analyse_constraints(session);
+    (void)statement;
+    return analyse_constraints(session);
 }
 
 bool check_at_end(Session *session)

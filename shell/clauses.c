@@ -72,8 +72,7 @@ bool run_semantics(Session *session, const Statement *statement)
 
 bool run_foreign(Session *session, const Statement *statement)
 {
-    return options_allow(session->context, &statement->options, "foreign", "") &&
-           foreign_declare(session->program, statement->foreign);
+    return foreign_declare(session->program, statement->foreign);
 }
 
 static bool is_pattern(const Atom *atom)
@@ -123,8 +122,7 @@ bool run_retract(Session *session, const Statement *statement)
 {
     const Atom *pattern = &statement->clause->body.literals[0].atom;
     size_t count = 0;
-    if (!options_allow(session->context, &statement->options, "retract", "") ||
-        !engine_check_calls(session->engine, statement->clause))
+    if (!engine_check_calls(session->engine, statement->clause))
         return false;
     if (is_pattern(pattern))
         count = program_retract(session->program, pattern);

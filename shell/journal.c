@@ -3,7 +3,6 @@
 #include "parser/clause.h"
 #include "parser/print.h"
 #include "shell/dispatch.h"
-#include "shell/json.h"
 
 #include <string.h>
 
@@ -89,13 +88,13 @@ bool journal_run_typed(Journal *journal, const char *text)
     return false;
 }
 
-/* Turns a path into the statement that includes it. JSON's strings are the language's too. */
+/* Turns a path into the statement that includes it. */
 static bool spell_include(Session *session, void *data)
 {
     const char **path = data;
     Text statement = {.arena = session->arena};
     text_puts(&statement, "include ");
-    json_string(&statement, *path);
+    print_path(&statement, *path);
     text_putc(&statement, '.');
     *path = text_string(&statement);
     return true;

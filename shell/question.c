@@ -44,16 +44,10 @@ Clause *instance_question(Arena *arena, const Clause *question)
     return goal;
 }
 
-static bool admit(Session *session, const Statement *statement)
-{
-    return options_allow(session->context, &statement->options, "a question", "") &&
-           examine_question(session, statement->clause);
-}
-
 bool run_question(Session *session, const Statement *statement)
 {
     const Clause *question = statement->clause;
-    if (!admit(session, statement))
+    if (!examine_question(session, question))
         return false;
     Answers answers;
     if (!score_question(session->engine, question, session->scratch, &answers))
@@ -67,5 +61,6 @@ bool run_question(Session *session, const Statement *statement)
 
 bool analyse_question(Session *session, const Statement *statement)
 {
-    return admit(session, statement) && engine_check_strata(session->engine, statement->clause);
+    return examine_question(session, statement->clause) &&
+           engine_check_strata(session->engine, statement->clause);
 }

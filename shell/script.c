@@ -113,8 +113,6 @@ static bool run_include(Session *session, const Script *script, const Statement 
 static bool run_use(Session *session, const Script *script, const Statement *statement)
 {
     Named module = statement->name;
-    if (!options_allow(session->context, &statement->options, "use", ""))
-        return false;
     if (program_declared(session->program, DECLARED_MODULE, module.name))
         return true;
     const char *path = library_find(session, module);

@@ -22,7 +22,8 @@ class Installation(DlpTest):
         for name in ["share/man/man1/dlp.1", "share/bash-completion/completions/dlp", "share/dlp/stdlib/graph.dlp"]:
             self.assertTrue((moved / name).is_file(), name)
         (moved / "share/dlp/stdlib/marker.dlp").write_text("marked.")
-        self.assertEqual(self.script("use marker. use graph. ?- marked.", executable=moved / "bin/dlp").stdout, "true\n")
+        done = self.script("use marker. use graph. ?- marked.", executable=moved / "bin/dlp")
+        self.assertEqual(done.stdout, "true\n")
         subprocess.run([*make, "uninstall"], **quiet)
         self.assertEqual([path for path in (self.folder / "stage").rglob("*") if not path.is_dir()], [])
 

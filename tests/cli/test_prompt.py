@@ -211,7 +211,8 @@ class Keys(DlpTest):
     def test_tab(self):
         self.write("data/edges.tsv", "")
         terminal = self.prompt("-ie", "parent(annabel, 'New York'). template chain: ?h(X) :- ?p(X).", editing=True)
-        for typed, completed in [("eval", "evaluate"), ("?- par", "?- parent("), ("why parent(an", "why parent(annabel"),
+        for typed, completed in [("eval", "evaluate"), ("?- par", "?- parent("),
+                                 ("why parent(an", "why parent(annabel"),
                                  ("?- parent(X, 'Ne", "?- parent(X, 'New York'"), ("learn pa", "learn parent/2"),
                                  ("learn all using ch", "learn all using chain"), ("show pre", "show predicates"),
                                  ("learn all with seed = 1, epo", "learn all with seed = 1, epochs"),

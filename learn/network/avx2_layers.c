@@ -1,0 +1,13 @@
+/* The layers for AVX2. */
+#include "learn/network/stage.h"
+
+#if CPU_HAS_X86_KERNELS
+#include <immintrin.h>
+
+#define VECTOR_TARGET TARGET_AVX2
+#define VECTOR_WIDTH 8
+#define MULTIPLY_ADD _mm256_fmadd_ps
+#include "learn/network/kernels.h"
+
+const LayerKernels avx2_layers = {LAYER_KERNELS};
+#endif

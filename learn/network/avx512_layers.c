@@ -1,0 +1,13 @@
+/* The layers for AVX-512. */
+#include "learn/network/stage.h"
+
+#if CPU_HAS_X86_KERNELS
+#include <immintrin.h>
+
+#define VECTOR_TARGET TARGET_AVX512
+#define VECTOR_WIDTH 16
+#define MULTIPLY_ADD _mm512_fmadd_ps
+#include "learn/network/kernels.h"
+
+const LayerKernels avx512_layers = {LAYER_KERNELS};
+#endif

@@ -190,12 +190,12 @@ static const char *read_npy_sizes(Span text, Array *array)
 
 static const char *read_npy_header(const uint8_t *data, size_t size, Array *array)
 {
-    enum { VERSION = NPY_MAGIC_LENGTH, LENGTH = VERSION + 2 };
+    enum { MAJOR = NPY_MAGIC_LENGTH, LENGTH = MAJOR + 2 };
     if (size < LENGTH + 4)
         return CUT_SHORT;
-    if (data[VERSION] < 1 || data[VERSION] > 3)
+    if (data[MAJOR] < 1 || data[MAJOR] > 3)
         return "is of an unknown version of the .npy format";
-    uint32_t length_size = data[VERSION] == 1 ? 2 : 4;
+    uint32_t length_size = data[MAJOR] == 1 ? 2 : 4;
     Span header = {(const char *)data + LENGTH + length_size,
                    read_unsigned(data + LENGTH, length_size, false)};
     if (header.length > size - LENGTH - length_size)

@@ -32,9 +32,10 @@ typedef struct Mistake {
 typedef struct Model {
     Arena *arena;
     Predicates targets;
-    const char *method;            /* or "mixed" */
-    Vec(LearnedRule) rules;        /* target by target, the most important first */
-    Vec(Semantics) semantics;      /* each with `named` */
+    const char *method;       /* or "mixed" */
+    bool exclusive;           /* learned with one label for each tuple: negatives = predicates */
+    Vec(LearnedRule) rules;   /* target by target, the most important first */
+    Vec(Semantics) semantics; /* each with `named` */
     Vec(Declaration) declarations; /* to be made in the program, such as trained networks */
     Vec(HoleWeights) holes;
     Trace trace;
@@ -51,5 +52,10 @@ void model_remark(Model *model, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Adds the rules, the semantics and the declarations to a program. */
 void model_install(const Model *model, Program *program);
+/* Takes away the rules and the semantics that were learned for the targets. */
+void model_forget(Program *program, const Predicates *targets);
+/* The latest model that was learned for a predicate, or for any if that is NO_PREDICATE; or NULL.
+ */
+const Model *model_of(const Program *program, Predicate target);
 
 #endif

@@ -37,7 +37,8 @@ typedef struct Task {
     Engine *engine;   /* of that fork */
     Target *targets;  /* those of this method */
     size_t target_count;
-    Clauses using; /* the named templates, in the order given */
+    Clauses using;         /* the named templates, in the order given */
+    bool standard_grammar; /* they are the standard library's, since none were given */
     /* What a body may use: all that has facts, rules or templates, and the targets; but not what
      * only defines examples, was invented for another target, or is ruled out by a Popper bias. */
     Predicates background;
@@ -45,7 +46,8 @@ typedef struct Task {
     const Options *options; /* for those of the method's own */
     double deadline;        /* of `seconds`, on the clock of clock_seconds(); 0 for none */
     Location where;
-    bool interrupted; /* see task_wind_up() */
+    bool interrupted;    /* see task_wind_up() */
+    Predicates invented; /* by task_invent() */
 } Task;
 
 /* Whether to return the best model so far: `seconds` is up, or the budget has expired. On Ctrl-C

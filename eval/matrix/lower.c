@@ -44,16 +44,25 @@ static Slot weight_slot(void *data, const Clause *clause)
     return *slot;
 }
 
-/* An atom that has no slot yet is one that only a diagram can score. */
-static Slot atom_slot(void *data, uint32_t atom)
+static Slot leaf_slot(void *data, uint32_t atom)
 {
-    Lowering *lowering = data;
-    if (lowering->atoms[atom] != NONE || lowering->failed)
-        return lowering->failed ? SLOT_ZERO : lowering->atoms[atom];
+    return ((const Lowering *)data)->atoms[atom];
+}
+
+static Probability *diagrams(Lowering *lowering)
+{
     if (!lowering->probability)
         lowering->probability = probability_new(lowering->arena, lowering->ground, lowering->code,
-                                                (Leaves){lowering, weight_slot, atom_slot});
-    Slot slot = probability_lower(lowering->probability, atom);
+                                                (Leaves){lowering, weight_slot, leaf_slot});
+    return lowering->probability;
+}
+
+/* An atom that has no slot yet is one that only a diagram can score. */
+static Slot atom_slot(Lowering *lowering, uint32_t atom)
+{
+    if (lowering->atoms[atom] != NONE || lowering->failed)
+        return lowering->failed ? SLOT_ZERO : lowering->atoms[atom];
+    Slot slot = probability_lower(diagrams(lowering), atom);
     lowering->failed |= slot == NONE;
     return lowering->atoms[atom] = lowering->failed ? SLOT_ZERO : slot;
 }
@@ -342,6 +351,11 @@ Slot lowered_atom(Lowering *lowering, uint32_t atom)
 Slot lowered_constraint(Lowering *lowering, uint32_t constraint)
 {
     SparseRow literals = sparse_row(&lowering->ground->constraint_matrix, constraint);
+    for (uint32_t i = 0; i < literals.count && !lowering->failed; i++) {
+        uint32_t atom = ground_literal_atom(literals.columns[i]);
+        if (ground_semantics(lowering->ground, atom)->kind == SEMANTICS_PROBABILITY)
+            return probability_lower_body(diagrams(lowering), literals);
+    }
     push_literals(lowering, literals);
     return unless_failed(lowering, pop_into(lowering, OP_PRODUCT, 0));
 }
@@ -350,5 +364,8 @@ Slot lowered_body(Lowering *lowering, uint32_t rule)
 {
     const Ground *ground = lowering->ground;
     SemanticsKind kind = ground_semantics(ground, ground->rules.items[rule].head)->kind;
+    if (kind == SEMANTICS_PROBABILITY && !lowering->failed)
+        return probability_lower_body(diagrams(lowering),
+                                      sparse_row(&ground->program_matrix, rule));
     return unless_failed(lowering, body_slot(lowering, kind, rule));
 }

@@ -4,6 +4,14 @@
 
 #include <string.h>
 
+static uint32_t count_arguments(const Atom *atom, uint32_t variable)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < atom->arity; i++)
+        count += atom->args[i].kind == TERM_VARIABLE && atom->args[i].variable == variable;
+    return count;
+}
+
 /* An "any" is a variable whose every use is a whole argument of one negated atom. */
 static void mark_any(const Body *body, const uint32_t *uses, bool *any)
 {
@@ -11,16 +19,11 @@ static void mark_any(const Body *body, const uint32_t *uses, bool *any)
         const Literal *literal = &body->literals[i];
         if (literal->kind == LITERAL_AGGREGATE)
             mark_any(&literal->aggregate->body, uses, any);
-        if (literal->kind != LITERAL_NEGATED)
-            continue;
-        const Term *args = literal->atom.args, *end = args + literal->atom.arity;
-        for (const Term *arg = args; arg < end; arg++) {
-            uint32_t here = 0;
-            if (arg->kind != TERM_VARIABLE)
-                continue;
-            for (const Term *other = arg; other < end; other++)
-                here += other->kind == TERM_VARIABLE && other->variable == arg->variable;
-            any[arg->variable] |= here == uses[arg->variable];
+        for (uint32_t j = 0; literal->kind == LITERAL_NEGATED && j < literal->atom.arity; j++) {
+            const Term *arg = &literal->atom.args[j];
+            if (arg->kind == TERM_VARIABLE)
+                any[arg->variable] =
+                    count_arguments(&literal->atom, arg->variable) == uses[arg->variable];
         }
     }
 }

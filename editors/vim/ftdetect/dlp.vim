@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.dlp setfiletype dlp

@@ -22,6 +22,14 @@ const Dependencies *engine_dependencies(Engine *engine);
 /* Drops all that it has computed. Needed after memory ran out. Cannot fail. */
 void engine_reset(Engine *engine);
 
+/* A place where another part keeps what it has computed for as long as the engine does. */
+typedef struct Annex {
+    Arena *arena;
+    void *data; /* NULL at first, and after engine_reset(), which also clears the arena */
+} Annex;
+
+Annex *engine_annex(Engine *engine);
+
 /* The distinct rows of the head's arguments over all matches of the body, in an order that is the
  * same on every run. `goal` is any safe clause without holes. Computes only what it needs: the
  * constants in it, and the literals that can be matched first, restrict the derived ones. */
@@ -30,6 +38,11 @@ bool engine_answer(Engine *engine, const Clause *goal, Arena *arena, Rows *out);
 bool engine_relation(Engine *engine, Predicate predicate, Arena *arena, Rows *out);
 /* Sets holds[i] to whether the predicate has row i of `rows`. */
 bool engine_test(Engine *engine, Predicate predicate, const Rows *rows, bool *holds);
+
+/* Whether every call in a clause is of a known function, with a fitting number of arguments. */
+bool engine_check_calls(Engine *engine, const Clause *clause);
+/* Whether all that the body of a clause depends on is stratified. Computes nothing. */
+bool engine_check_strata(Engine *engine, const Clause *clause);
 
 /* A proof of least height, or NULL in `*out` if the fact does not hold. */
 bool engine_why(Engine *engine, Predicate predicate, const Value *row, Arena *arena,

@@ -1,0 +1,477 @@
+#include "eval/datalog/plan.h"
+
+#include "eval/datalog/draft.h"
+
+#include <math.h>
+
+/* A subgoal costs the number of ways in which it multiplies the matches. One that cannot multiply
+ * them costs less than 1, the less the quicker it is. */
+static const double COST_EMPTY = 0, COST_COMPARE = 0.1, COST_MEMBER = 0.2, COST_NEGATION = 0.3,
+                    COST_EXISTS = 0.4, COST_COMPUTE = 0.5, COST_ASK = 0.6, COST_AGGREGATE = 0.7,
+                    COST_GUARD = 0.8, COST_OPEN_RANGE = 100, COST_GROUPS = 1e300;
+/* Repeats are filtered out of the middle of a join that is expected to have this many matches. */
+static const double ROWS_WORTH_FILTERING = 64;
+
+/* The planning of one body. */
+typedef struct Planner {
+    Draft draft;
+    const Subgoals *body;
+    Prospect *prospects; /* for each subgoal that is an atom */
+    bool *placed;
+    size_t waiting;
+    uint32_t *mentions; /* for each variable, by how many subgoals that wait */
+    bool every_match;   /* is wanted, even those that differ in no variable that is kept */
+    bool projected;     /* a variable that made matches differ has gone out of use */
+} Planner;
+
+static Arena *arena_of(const Planner *planner)
+{
+    return planner->draft.plan->arena;
+}
+
+static bool planner_start(Planner *planner, Draft draft, const Subgoals *body)
+{
+    Arena *arena = draft.plan->arena;
+    Catalog *catalog = draft.plan->catalog;
+    *planner = (Planner){.draft = draft, .body = body, .waiting = body->count};
+    planner->prospects = NEW_ARRAY(arena, Prospect, body->count);
+    planner->placed = NEW_ARRAY(arena, bool, body->count);
+    planner->mentions = NEW_ARRAY(arena, uint32_t, draft.variable_count);
+    vec_reserve(arena, &planner->draft.steps, body->count + 2);
+    for (size_t i = 0; i < body->count; i++) {
+        const Subgoal *subgoal = &body->items[i];
+        for (size_t k = 0; k < subgoal->variables.count; k++)
+            planner->mentions[subgoal->variables.items[k]]++;
+        planner->prospects[i].relation = subgoal->relation;
+        if (literal_has_atom(subgoal->literal) && !subgoal->relation &&
+            !catalog->survey(catalog, subgoal->literal->atom.predicate, &planner->prospects[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool planner_start_inner(Planner *planner, const Planner *outer, const Subgoals *body)
+{
+    const Draft *draft = &outer->draft;
+    return planner_start(planner, draft_new(draft->plan, draft->bound, draft->rows), body);
+}
+
+static bool is_kept(const Planner *planner, uint32_t variable)
+{
+    return planner->every_match || planner->draft.last_use[variable] == FOREVER;
+}
+
+/* Whether nothing else needs the variables that the subgoal would bind. */
+static bool is_existential(const Planner *planner, const Subgoal *subgoal)
+{
+    for (size_t i = 0; i < subgoal->variables.count; i++) {
+        uint32_t variable = subgoal->variables.items[i];
+        if (!planner->draft.bound[variable] &&
+            (planner->mentions[variable] > 1 || is_kept(planner, variable)))
+            return false;
+    }
+    return true;
+}
+
+/* A rewrite puts first the hidden atom that says what is wanted of the rest. */
+static bool is_guard(const Planner *planner, size_t index)
+{
+    const Symbols *symbols = planner->draft.plan->context->symbols;
+    return index == 0 && planner->waiting == planner->body->count &&
+           predicate_is_hidden(symbols, planner->body->items[0].literal->atom.predicate);
+}
+
+static double atom_cost(const Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    const Atom *atom = &subgoal->literal->atom;
+    Prospect prospect = planner->prospects[index];
+    Columns key = atom_bound_columns(atom, planner->draft.bound);
+    if (prospect.relation && prospect.relation->visible == 0)
+        return COST_EMPTY;
+    if (subgoal_is_test(subgoal, planner->draft.bound))
+        return prospect.relation ? COST_MEMBER : COST_ASK;
+    if (!prospect.relation && !key && is_guard(planner, index))
+        return COST_GUARD;
+    if ((prospect.relation || key) && is_existential(planner, subgoal))
+        return prospect.relation ? COST_EXISTS : COST_ASK;
+    if (planner->waiting == 1)
+        return 1;
+    if (prospect.relation)
+        return relation_fanout(prospect.relation, key);
+    return 2 * pow(1 + prospect.size, 1 - (double)columns_count(key) / atom->arity);
+}
+
+static double subgoal_cost(const Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    const Literal *literal = subgoal->literal;
+    const Draft *draft = &planner->draft;
+    if (literal->kind == LITERAL_ATOM)
+        return atom_cost(planner, index);
+    if (!subgoal_is_ready(subgoal, draft->bound))
+        return subgoal_can_group(subgoal, draft->bound, draft->variable_count) ? COST_GROUPS
+                                                                               : INFINITY;
+    if (literal->kind == LITERAL_NEGATED)
+        return planner->prospects[index].relation ? COST_NEGATION : COST_ASK;
+    if (literal->kind == LITERAL_AGGREGATE)
+        return COST_AGGREGATE;
+    if (term_is_collection(literal->right) && comparison_target(literal, draft->bound))
+        return collection_size(literal->right, COST_OPEN_RANGE);
+    return subgoal->fallible ? COST_COMPUTE : COST_COMPARE;
+}
+
+static bool is_connected(const Planner *planner, const Subgoal *subgoal)
+{
+    for (size_t i = 0; i < subgoal->variables.count; i++)
+        if (planner->draft.bound[subgoal->variables.items[i]])
+            return true;
+    return false;
+}
+
+/* The subgoal to place next, or SIZE_MAX if none can be. A cross product is put off. */
+static size_t choose(const Planner *planner, double *cost)
+{
+    size_t best = SIZE_MAX;
+    double lowest = INFINITY;
+    for (size_t i = 0; i < planner->body->count; i++) {
+        if (planner->placed[i])
+            continue;
+        double own = subgoal_cost(planner, i), rank = own;
+        if (own > 1 && own < COST_GROUPS && !is_connected(planner, &planner->body->items[i]))
+            rank = fmin(own * own, COST_GROUPS / 2);
+        if (rank < lowest) {
+            best = i;
+            lowest = rank;
+            *cost = own;
+        }
+    }
+    return best;
+}
+
+static void take(Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    planner->placed[index] = true;
+    planner->waiting--;
+    for (size_t i = 0; i < subgoal->variables.count; i++)
+        planner->mentions[subgoal->variables.items[i]]--;
+}
+
+static bool open_atom(Planner *planner, const Subgoal *subgoal, Access *out)
+{
+    Catalog *catalog = planner->draft.plan->catalog;
+    Columns key = atom_bound_columns(&subgoal->literal->atom, planner->draft.bound);
+    *out = (Access){subgoal->relation, NULL};
+    return subgoal->relation || catalog->open(catalog, subgoal, key, planner->draft.rows, out);
+}
+
+/* Whether a waiting atom has a key, and would bind just the variables that `first` does. */
+static bool can_intersect(const Planner *planner, size_t index, const Subgoal *first)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    const bool *bound = planner->draft.bound;
+    if (subgoal->literal->kind != LITERAL_ATOM || !planner->prospects[index].relation)
+        return false;
+    const Atom *atom = &subgoal->literal->atom;
+    uint32_t keyed = columns_count(atom_bound_columns(atom, bound)), shared = 0, unbound = 0;
+    for (size_t i = 0; i < first->variables.count; i++) {
+        uint32_t variable = first->variables.items[i];
+        unbound += !bound[variable];
+        for (size_t k = 0; k < subgoal->variables.count && !bound[variable]; k++)
+            shared += subgoal->variables.items[k] == variable;
+    }
+    return keyed > 0 && shared > 0 && shared == unbound && keyed + shared == atom->arity;
+}
+
+/* Where several atoms close a cycle on the same variables, each match follows the shortest of
+ * their lists, as in the generic join of Ngo et al. (2014). */
+static bool place_intersection(Planner *planner, size_t index, bool *placed)
+{
+    enum { MOST = 8 };
+    const Subgoal *members[MOST] = {&planner->body->items[index]};
+    const Atom *atoms[MOST];
+    Relation *relations[MOST];
+    uint32_t count = 1;
+    if (planner->waiting == 0 || !can_intersect(planner, index, members[0]))
+        return true;
+    for (size_t i = 0; i < planner->body->count && count < MOST; i++)
+        if (!planner->placed[i] && can_intersect(planner, i, members[0])) {
+            take(planner, i);
+            members[count++] = &planner->body->items[i];
+        }
+    if (!(*placed = count > 1))
+        return true;
+    for (uint32_t i = 0; i < count; i++) {
+        Access access;
+        if (!open_atom(planner, members[i], &access))
+            return false;
+        atoms[i] = &members[i]->literal->atom;
+        relations[i] = access.relation;
+    }
+    draft_intersection(&planner->draft, atoms, relations, count);
+    for (uint32_t i = 1; i < count; i++)
+        draft_account(&planner->draft, members[i], planner->draft.steps.count - 1);
+    return true;
+}
+
+static bool place_atom(Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    bool placed = false;
+    Access access;
+    if (!place_intersection(planner, index, &placed))
+        return false;
+    if (placed)
+        return true;
+    if (!open_atom(planner, subgoal, &access))
+        return false;
+    draft_atom(&planner->draft, &subgoal->literal->atom, access, false);
+    return true;
+}
+
+static bool place_negation(Planner *planner, const Subgoal *subgoal)
+{
+    const Atom *atom = &subgoal->literal->atom;
+    Draft *draft = &planner->draft;
+    Access access;
+    if (!open_atom(planner, subgoal, &access))
+        return false;
+    bool has_any = false;
+    for (uint32_t i = 0; i < atom->arity; i++)
+        has_any |= !term_is_bound(&atom->args[i], draft->bound);
+    if (!has_any) {
+        draft_atom(draft, atom, access, true);
+        return true;
+    }
+    Draft inner = draft_new(draft->plan, draft->bound, draft->rows);
+    draft_atom(&inner, atom, access, false);
+    draft_step(&inner, STEP_FOUND);
+    draft_step(draft, STEP_NOT)->inner = draft_finish(&inner);
+    return true;
+}
+
+static bool place_all(Planner *planner, StepKind ending);
+
+static void keep_all(Draft *draft)
+{
+    for (uint32_t i = 0; i < draft->variable_count; i++)
+        draft->last_use[i] = FOREVER;
+}
+
+/* The steps that give each match of an aggregate's braces to its tally. */
+static const Step *plan_braces(Planner *outer, const Subgoal *subgoal)
+{
+    const Aggregate *aggregate = subgoal->literal->aggregate;
+    Planner inner;
+    if (!planner_start_inner(&inner, outer, &subgoal->braces))
+        return NULL;
+    inner.every_match =
+        !aggregate->value || aggregate->kind == AGGREGATE_SUM || aggregate->kind == AGGREGATE_MEAN;
+    if (inner.every_match)
+        keep_all(&inner.draft);
+    else
+        term_visit(aggregate->value, draft_keep, &inner.draft);
+    if (!place_all(&inner, STEP_TALLY))
+        return NULL;
+    if (aggregate->value &&
+        !(vec_last(&inner.draft.steps).right = draft_expression(&inner.draft, aggregate->value)))
+        return NULL;
+    return draft_finish(&inner.draft);
+}
+
+static bool place_aggregate(Planner *planner, const Subgoal *subgoal)
+{
+    const Aggregate *aggregate = subgoal->literal->aggregate;
+    Draft *draft = &planner->draft;
+    const Step *inner = plan_braces(planner, subgoal);
+    if (!inner)
+        return false;
+    Step *step = draft_step(draft, STEP_AGGREGATE);
+    step->inner = inner;
+    step->registers = (Registers){subgoal->variables.items, (uint32_t)subgoal->grouping};
+    /* The length of one list needs no tally. */
+    if (aggregate->value || inner[0].kind > STEP_LOOKUP || inner[1].kind != STEP_TALLY) {
+        draft_memory(draft)->groups.rows.arity = step->registers.count;
+    }
+    if (term_is_bound(&aggregate->result, draft->bound))
+        return (step->left = draft_expression(draft, &aggregate->result));
+    step->target = aggregate->result.variable;
+    return true;
+}
+
+/* Binds the variables that group an aggregate to the values that have rows. */
+static bool place_groups(Planner *planner, const Subgoal *subgoal)
+{
+    Draft *draft = &planner->draft;
+    Registers groups = {RAW_ARRAY(arena_of(planner), uint32_t, subgoal->grouping), 0};
+    Planner inner;
+    if (!planner_start_inner(&inner, planner, &subgoal->braces))
+        return false;
+    for (size_t i = 0; i < subgoal->grouping; i++) {
+        uint32_t variable = subgoal->variables.items[i];
+        inner.draft.last_use[variable] = FOREVER;
+        if (!draft->bound[variable])
+            groups.items[groups.count++] = variable;
+    }
+    if (!place_all(&inner, STEP_COLLECT))
+        return false;
+    vec_last(&inner.draft.steps).registers = groups;
+    Step *step = draft_step(draft, STEP_GROUPS);
+    step->inner = draft_finish(&inner.draft);
+    step->registers = groups;
+    draft_memory(draft);
+    return true;
+}
+
+static Remainder *remainder_new(const Planner *planner, size_t without)
+{
+    Arena *arena = arena_of(planner);
+    const Draft *draft = &planner->draft;
+    Remainder *remainder = NEW(arena, Remainder);
+    remainder->rule.clause = draft->plan->rule->clause;
+    remainder->bound = COPY_ARRAY(arena, bool, draft->bound, draft->variable_count);
+    for (size_t i = 0; i < planner->body->count; i++)
+        if (!planner->placed[i] && i != without)
+            vec_push(arena, &remainder->rule.body, planner->body->items[i]);
+    return remainder;
+}
+
+static bool place_literal(Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    switch (subgoal->literal->kind) {
+    case LITERAL_ATOM:
+        return place_atom(planner, index);
+    case LITERAL_NEGATED:
+        return place_negation(planner, subgoal);
+    case LITERAL_COMPARISON:
+        return draft_comparison(&planner->draft, subgoal->literal);
+    default:
+        return place_aggregate(planner, subgoal);
+    }
+}
+
+static bool place(Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    Draft *draft = &planner->draft;
+    size_t first = draft->steps.count;
+    bool ready = subgoal_is_ready(subgoal, draft->bound);
+    if (ready)
+        take(planner, index);
+    if (!(ready ? place_literal(planner, index) : place_groups(planner, subgoal)))
+        return false;
+    if (subgoal->fallible && !draft->plan->rule->lenient)
+        draft->steps.items[first].remainder = remainder_new(planner, index);
+    draft_account(draft, subgoal, first);
+    for (size_t i = 0; i < (ready ? subgoal->variables.count : subgoal->grouping); i++)
+        draft->bound[subgoal->variables.items[i]] = true;
+    return true;
+}
+
+/* Nothing follows an empty relation, so nothing more is computed for it. */
+static bool place_failure(Planner *planner, size_t index)
+{
+    Access access;
+    if (!open_atom(planner, &planner->body->items[index], &access))
+        return false;
+    Plan *plan = planner->draft.plan;
+    vec_push(plan->arena, &plan->inputs, (Input){access.relation, NULL, 0});
+    draft_step(&planner->draft, STEP_FAIL);
+    return true;
+}
+
+static bool is_live(const Planner *planner, uint32_t variable)
+{
+    return planner->mentions[variable] > 0 || is_kept(planner, variable);
+}
+
+/* Notes whether the subgoal just placed was the last to need a variable that was bound before. */
+static void note_projection(Planner *planner, const Subgoal *subgoal, size_t first)
+{
+    for (size_t i = 0; i < subgoal->variables.count; i++) {
+        uint32_t variable = subgoal->variables.items[i];
+        int binder = planner->draft.binder[variable];
+        planner->projected |= binder >= 0 && binder < (int)first && !is_live(planner, variable);
+    }
+}
+
+/* Keeps matches that now look alike from being multiplied again. */
+static void place_filter(Planner *planner)
+{
+    Draft *draft = &planner->draft;
+    Registers live = {RAW_ARRAY(arena_of(planner), uint32_t, draft->variable_count), 0};
+    for (uint32_t i = 0; i < draft->variable_count; i++)
+        if (draft->bound[i] && draft->binder[i] >= 0 && is_live(planner, i))
+            live.items[live.count++] = i;
+    Step *step = draft_step(draft, STEP_DISTINCT);
+    step->registers = live;
+    step->target = draft->plan->filters++;
+    planner->projected = false;
+}
+
+/* Places every subgoal that it can, and then the last step. */
+static bool place_all(Planner *planner, StepKind ending)
+{
+    Draft *draft = &planner->draft;
+    double cost = 0;
+    for (size_t index; (index = choose(planner, &cost)) != SIZE_MAX;) {
+        if (cost == COST_EMPTY && planner->body->items[index].literal->kind == LITERAL_ATOM)
+            return place_failure(planner, index);
+        if (ending == STEP_EMIT && planner->projected && cost >= 1 &&
+            draft->rows >= ROWS_WORTH_FILTERING)
+            place_filter(planner);
+        size_t first = draft->steps.count;
+        if (!place(planner, index))
+            return false;
+        note_projection(planner, &planner->body->items[index], first);
+        draft->rows *= cost < COST_GROUPS ? fmax(cost, 1) : COST_OPEN_RANGE;
+    }
+    draft_step(draft, ending);
+    return true;
+}
+
+static void place_driver(Planner *planner, const Subgoal *driver)
+{
+    take(planner, (size_t)(driver - planner->body->items));
+    draft_driver(&planner->draft, &driver->literal->atom);
+    draft_account(&planner->draft, driver, 0);
+    subgoal_bind(driver, planner->draft.bound);
+}
+
+/* Whether two matches may differ only in variables that the head lacks. */
+static bool may_repeat(const Draft *draft, const Atom *head)
+{
+    bool *in_head = NEW_ARRAY(draft->plan->arena, bool, draft->variable_count);
+    atom_visit_terms(head, term_mark_variable, in_head);
+    for (uint32_t i = 0; i < draft->variable_count; i++)
+        if (draft->binder[i] >= 0 && !in_head[i])
+            return true;
+    return false;
+}
+
+Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *request)
+{
+    Plan *plan = NEW(arena, Plan);
+    *plan = (Plan){.arena = arena, .catalog = catalog, .rule = rule};
+    plan->context = program_context(catalog->program);
+    plan->driving = fmax(request->driving, 1);
+    vec_reserve(arena, &plan->registers, rule->clause->variable_count + 4);
+    while (plan->registers.count < rule->clause->variable_count)
+        plan->registers.items[plan->registers.count++] = NO_VALUE;
+    Planner planner;
+    if (!planner_start(&planner, draft_new(plan, request->given, plan->driving), &rule->body))
+        return NULL;
+    Draft *draft = &planner.draft;
+    draft->target = request->target;
+    atom_visit_terms(&rule->head, draft_keep, draft);
+    if (request->driver)
+        place_driver(&planner, request->driver);
+    if (!place_all(&planner, request->test ? STEP_FOUND : STEP_EMIT))
+        return NULL;
+    vec_last(&draft->steps).registers = draft_registers(draft, rule->head.args, rule->head.arity);
+    plan->repeats = may_repeat(draft, &rule->head);
+    plan->steps = draft_finish(draft);
+    return plan;
+}

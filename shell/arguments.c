@@ -1,5 +1,7 @@
 #include "shell/arguments.h"
 
+#include "parser/words.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <getopt.h>
@@ -9,6 +11,9 @@
 #include <strings.h>
 
 enum { MAX_THREADS = 1024 };
+
+/* In the order of Format. */
+static const char FORMAT_NAMES[] = "text tsv csv json";
 
 /* What getopt_long() returns for a file, and for the flags that have no letter. */
 enum {
@@ -119,14 +124,10 @@ static bool parse_size(const char *text, size_t *out)
 
 static bool parse_format(const char *text, Format *out)
 {
-    static const char *const names[] = {
-        [FORMAT_TEXT] = "text", [FORMAT_TSV] = "tsv", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (strcmp(text, names[i]) == 0) {
-            *out = (Format)i;
-            return true;
-        }
-    return false;
+    int place = words_find(FORMAT_NAMES, text, strlen(text));
+    if (place >= 0)
+        *out = (Format)place;
+    return place >= 0;
 }
 
 static bool add_operand(Arguments *arguments, OperandKind kind, const char *text)
@@ -163,24 +164,24 @@ static bool take_value(Arguments *arguments, int flag, const char *value, Consol
     }
 }
 
-/* NULL for a flag that takes a value. */
-static bool *switch_of(Arguments *arguments, int flag)
+/* Returns false for a flag that takes a value. */
+static bool take_switch(Arguments *arguments, int flag)
 {
     switch (flag) {
     case 'h':
-        return &arguments->help;
+        return arguments->help = true;
     case 'i':
-        return &arguments->interactive;
+        return arguments->interactive = true;
     case 'q':
-        return &arguments->quiet;
+        return arguments->quiet = true;
     case FLAG_CHECK:
-        return &arguments->check_only;
+        return arguments->check_only = true;
     case FLAG_SAFE:
-        return &arguments->safe;
+        return arguments->safe = true;
     case FLAG_VERSION:
-        return &arguments->version;
+        return arguments->version = true;
     default:
-        return NULL;
+        return false;
     }
 }
 
@@ -201,12 +202,9 @@ bool arguments_parse(Arguments *arguments, int count, char **words, Console *con
     static const char letters[] = "-:e:hiI:q";
     for (int flag, at = optind; (flag = getopt_long(count, words, letters, FLAGS, NULL)) != -1;
          at = optind) {
-        bool *on = switch_of(arguments, flag);
-        if (on)
-            *on = true;
-        else if (flag == '?' || flag == ':')
+        if (flag == '?' || flag == ':')
             return refuse_flag(console, flag, words[at]);
-        else if (!take_value(arguments, flag, optarg, console))
+        if (!take_switch(arguments, flag) && !take_value(arguments, flag, optarg, console))
             return false;
     }
     while (optind < count)

@@ -112,7 +112,7 @@ void editor_open(Editor *editor)
     active.editor = editor;
     rl_readline_name = "dlp";
     rl_outstream = isatty(STDOUT_FILENO) ? stdout : stderr;
-    rl_catch_signals = 0;
+    rl_persistent_signal_handlers = 1;
     rl_attempted_completion_function = complete;
     rl_completion_word_break_hook = word_breaks;
     rl_completer_quote_characters = "\"'";
@@ -134,17 +134,19 @@ static void accept_line(char *line)
     rl_callback_handler_remove();
 }
 
-/* The interrupt is let through only while waiting, so that none slips in after the test. */
+/* Signals are let through only while waiting, so that none slips in after the test. Readline has
+ * them first, to mend the terminal, and then passes them on. */
 static bool await_key(void)
 {
-    sigset_t interrupt, usual;
-    sigemptyset(&interrupt);
-    sigaddset(&interrupt, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &interrupt, &usual);
-    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-    while (!interrupt_requested && ppoll(&input, 1, NULL, &usual) < 0 && errno == EINTR)
-        continue;
-    pthread_sigmask(SIG_SETMASK, &usual, NULL);
+    sigset_t all, usual;
+    sigfillset(&all);
+    for (bool waiting = true; waiting && !interrupt_requested;) {
+        struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+        pthread_sigmask(SIG_BLOCK, &all, &usual);
+        waiting = rl_pending_signal() || (ppoll(&input, 1, NULL, &usual) < 0 && errno == EINTR);
+        pthread_sigmask(SIG_SETMASK, &usual, NULL);
+        rl_check_signals();
+    }
     return !interrupt_requested;
 }
 
@@ -152,9 +154,6 @@ static void drop_line(void)
 {
     rl_free_line_state();
     rl_callback_sigcleanup();
-    rl_point = rl_end;
-    rl_redisplay();
-    rl_echo_signal_char(SIGINT);
     rl_callback_handler_remove();
 }
 
@@ -165,6 +164,7 @@ EditResult editor_read(Editor *editor, const char *prompt, char **line)
         return read_plainly(editor, prompt, line);
     active.accepted = false;
     active.line = NULL;
+    rl_reset_screen_size();
     rl_callback_handler_install(prompt, accept_line);
     while (!active.accepted && await_key())
         rl_callback_read_char();

@@ -1,7 +1,8 @@
 #include "shell/help.h"
 
+#include "parser/words.h"
+
 #include <string.h>
-#include <strings.h>
 
 enum { PAGE_WIDTH = 80 };
 
@@ -138,15 +139,8 @@ const Topic TOPICS[] = {
 const Topic *topic_find(const char *name)
 {
     for (const Topic *topic = TOPICS; topic->names; topic++)
-        for (const char *word = topic->names; *word; word += strspn(word, " ")) {
-            size_t length = strcspn(word, " ");
-            /* The singular will do for a plural. */
-            size_t given = strcspn(name, " .");
-            if ((given == length || (given + 1 == length && word[given] == 's')) &&
-                strncasecmp(word, name, given) == 0)
-                return topic;
-            word += length;
-        }
+        if (words_find(topic->names, name, strcspn(name, " .")) >= 0)
+            return topic;
     return NULL;
 }
 

@@ -1,5 +1,6 @@
 #include "shell/prompt.h"
 
+#include "parser/words.h"
 #include "shell/editor.h"
 #include "shell/memory.h"
 #include "shell/meta.h"
@@ -64,11 +65,9 @@ static void run_pending(Prompt *prompt)
 /* What people try first, from other prompts. NULL if the line is none of those. */
 static const char *hint_for(const char *line)
 {
-    static const char *const ways_out[] = {"quit", "quit.", "exit", "exit.", "halt."};
-    for (size_t i = 0; i < COUNT_OF(ways_out); i++)
-        if (strcmp(line, ways_out[i]) == 0)
-            return "to leave, type :quit or press Ctrl-D";
-    return strcmp(line, "help") == 0 || strcmp(line, "help.") == 0 ? "for help, type :help" : NULL;
+    if (words_find("quit quit. exit exit. halt.", line, strlen(line)) >= 0)
+        return "to leave, type :quit or press Ctrl-D";
+    return words_find("help help.", line, strlen(line)) >= 0 ? "for help, type :help" : NULL;
 }
 
 static void take_line(Prompt *prompt, const char *line)

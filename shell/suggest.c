@@ -69,7 +69,8 @@ static const struct {
 
 static bool is(Token token, const char *word)
 {
-    return token.length == strlen(word) && memcmp(token.text, word, token.length) == 0;
+    return token.text && token.length == strlen(word) &&
+           memcmp(token.text, word, token.length) == 0;
 }
 
 static bool is_word_byte(char byte)

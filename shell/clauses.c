@@ -1,5 +1,6 @@
 #include "shell/clauses.h"
 
+#include "eval/datalog/foreign.h"
 #include "parser/clause.h"
 #include "parser/print.h"
 #include "shell/question.h"

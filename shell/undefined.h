@@ -16,8 +16,4 @@ void warn_of_all_undefined(Session *session);
 bool is_defined(const Definition *definition);
 size_t example_count(const Definition *definition);
 
-bool engine_check_calls(Engine *engine, const Clause *clause);
-bool engine_check_strata(Engine *engine, const Clause *question);
-bool foreign_declare(Program *program, const Foreign *foreign);
-
 #endif

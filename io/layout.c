@@ -274,7 +274,7 @@ static bool survey_rows(Survey *survey)
 bool layout_detect(Context *context, Arena *arena, const Source *source,
                    const TableOptions *options, Layout *layout)
 {
-    *layout = (Layout){.records = {source, arena},
+    *layout = (Layout){.records = {.source = source, .arena = arena},
                        .header = options->header,
                        .width = options->width,
                        .count = options->width,

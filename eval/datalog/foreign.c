@@ -159,8 +159,8 @@ bool foreign_declare(Program *program, const Foreign *foreign)
     return true;
 }
 
-const Foreign *foreign_find(const Program *program, Value name)
+const Foreign *foreign_find(const Program *program, const Term *call)
 {
-    const Binding *binding = program_declared(program, DECLARED_FUNCTION, name);
+    const Binding *binding = program_declared(program, DECLARED_FUNCTION, call->value);
     return binding ? &binding->foreign : NULL;
 }

@@ -10,7 +10,7 @@
 
 /* Opens the library and declares the function in the program. Refused under `safe`. */
 bool foreign_declare(Program *program, const Foreign *foreign);
-/* The declaration of the foreign function of that name, or NULL. */
-const Foreign *foreign_find(const Program *program, Value name);
+/* The declaration of what a TERM_CALL calls, or NULL if that is no foreign function. */
+const Foreign *foreign_find(const Program *program, const Term *call);
 
 #endif

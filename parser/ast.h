@@ -164,6 +164,7 @@ typedef struct Clause {
     bool learned;                /* by a `learn` statement ... */
     Predicate learned_for;       /* ... for this target */
     const struct Clause *origin; /* the clause that a rewrite made this one from, or NULL */
+    uint64_t serial;             /* the order in which the program got its clauses */
     Location where;
 } Clause;
 

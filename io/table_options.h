@@ -30,15 +30,15 @@ typedef struct TableOptions {
     Location where; /* of the path */
     TableFormat format;
     uint32_t width; /* the columns to take; 0 for as many as there are */
-    bool triples;   /* they are a head, a relation and a tail */
     Column *columns;
     ColumnType *types;
+    const char *encoding;
+    const char *blank_prefix; /* for the labels of blank nodes */
     HeaderRule header;
     uint32_t skip; /* lines above the table */
     char separator;
     char decimal; /* '.' or ',' */
-    const char *encoding;
-    const char *blank_prefix; /* for the labels of blank nodes */
+    bool triples; /* the columns are a head, a relation and a tail */
 } TableOptions;
 
 /* The keys that table_options_read() looks at, as options_allow() takes them. */

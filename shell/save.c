@@ -97,7 +97,8 @@ static bool save_table(Session *session, const Statement *statement, const Predi
     Answers answers;
     if (!(table->triples || (rdf && table->width == 2)
               ? ask_triples(session, predicates, statement->where, &answers)
-              : ask_all(session, predicates->items[0], statement->where, &answers)))
+              : ask_all(session, statement->predicates.items[0].predicate, statement->where,
+                        &answers)))
         return false;
     const uint32_t *order = answer_order(session->scratch, session->context->symbols, &answers);
     return table_write(session->context, session->scratch, table, &answers.rows, order,
@@ -128,7 +129,9 @@ bool run_save_relation(Session *session, const Statement *statement)
     Predicates predicates = predicates_to_save(session, statement);
     TableOptions table = {statement->path, statement->path_where,
                           .triples = statement->subject == SUBJECT_TRIPLES};
-    table.width = table.triples ? 3 : predicate_arity(context->symbols, predicates.items[0]);
+    table.width = table.triples
+                      ? 3
+                      : predicate_arity(context->symbols, statement->predicates.items[0].predicate);
     if (!options_allow(context, &statement->options, "save", TABLE_WRITER_KEYS) ||
         !table_options_read(context, session->scratch, &statement->options, &table))
         return false;

@@ -1,6 +1,6 @@
 #include "lexer/token.h"
 
-#include "base/text.h"
+#include "base/unicode.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -74,20 +74,10 @@ char *token_bytes(Arena *arena, Token token, size_t *length)
     return out.bytes;
 }
 
-char *token_text(Arena *arena, Token token, size_t *length)
+const char *token_text(Arena *arena, Token token, size_t *length)
 {
-    char *bytes = token_bytes(arena, token, length);
-    if (token.plain)
-        return bytes;
-    const utf8proc_option_t nfc = UTF8PROC_STABLE | UTF8PROC_COMPOSE;
-    const uint8_t *utf8 = (const uint8_t *)bytes;
-    utf8proc_ssize_t count = utf8proc_decompose(utf8, (utf8proc_ssize_t)*length, NULL, 0, nfc);
-    if (count < 0)
-        arena_exhausted();
-    int32_t *codes = RAW_ARRAY(arena, int32_t, (size_t)count + 1);
-    utf8proc_decompose(utf8, (utf8proc_ssize_t)*length, codes, count, nfc);
-    *length = (size_t)utf8proc_reencode(codes, count, nfc);
-    return (char *)codes;
+    const char *bytes = token_bytes(arena, token, length);
+    return unicode_compose(&(Text){.arena = arena}, bytes, length);
 }
 
 Value token_symbol(Symbols *symbols, Arena *scratch, Token token)

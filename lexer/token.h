@@ -73,7 +73,7 @@ bool token_spells(Token token, const char *text);
 /* What a word or a quotation stands for, unescaped but not normalised. It is a terminated copy. */
 char *token_bytes(Arena *arena, Token token, size_t *length);
 /* The same in NFC. */
-char *token_text(Arena *arena, Token token, size_t *length);
+const char *token_text(Arena *arena, Token token, size_t *length);
 Value token_symbol(Symbols *symbols, Arena *scratch, Token token);
 /* These give false or NO_VALUE for a number that is out of range. */
 bool token_real(Arena *scratch, Token token, double *real);

@@ -37,7 +37,8 @@ static bool is_lone_call(Lexer *lexer, bool needs_arity)
             return false;
         has_arity |= kind == TOKEN_SLASH || kind == TOKEN_SLASHES;
     }
-    return lexer_next(lexer).kind == TOKEN_DOT && (has_arity || !needs_arity);
+    TokenKind after = lexer_next(lexer).kind;
+    return after == TOKEN_DOT && (has_arity || !needs_arity);
 }
 
 bool directive_starts(const Lexer *lexer, Token first, Token *name)

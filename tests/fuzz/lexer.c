@@ -1,8 +1,13 @@
 /* Tokens lie in order within the text, each has a value, and a symbol prints as a token that gives
- * it back. */
+ * it back. Normal forms agree with those that utf8proc finds by itself. */
 #include "lexer/lexer.h"
+#include "base/unicode.h"
 #include "parser/print.h"
 #include "tests/fuzz/fuzz.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <utf8proc.h>
 
 static Value value_of_token(Context *context, Token token)
 {
@@ -23,6 +28,20 @@ static void read_back(Context *context, const Source *input, Value value)
     fuzz_require(input, value_of_token(context, token) == value);
 }
 
+static void compare_with_utf8proc(Context *context, const Source *input)
+{
+    uint8_t *expected;
+    utf8proc_ssize_t size =
+        utf8proc_map((const uint8_t *)input->text, (utf8proc_ssize_t)input->length, &expected,
+                     UTF8PROC_STABLE | UTF8PROC_COMPOSE);
+    if (size < 0)
+        return;
+    arena_defer(context->arena, free, expected);
+    size_t length = input->length;
+    const char *composed = unicode_compose(&(Text){.arena = context->arena}, input->text, &length);
+    fuzz_require(input, length == (size_t)size && memcmp(composed, expected, length) == 0);
+}
+
 static void run(Context *context, const Source *input)
 {
     Lexer lexer = lexer_new(input->text, input->length, true);
@@ -36,6 +55,7 @@ static void run(Context *context, const Source *input)
             read_back(context, input, value);
     }
     fuzz_require(input, lexer.scanner.cursor == input->text + input->length);
+    compare_with_utf8proc(context, input);
 }
 
 static const Seed seeds[] = {
@@ -44,6 +64,8 @@ static const Seed seeds[] = {
     SEED("'it''s' \"a\\\"b\" '\\b\\f\\n\\r\\t\\/\\\\' '\\u00e9\\ud83d\\ude00\\u0000' '' 'open\n"),
     SEED("zoë zoe\xcc\x88 Émile ?é 日本語 \xe1\x84\x92\xe1\x85\xa1 “a” \xc2\xa0 \xff\xed\xa0\x80 "
          "\0"),
+    SEED("q\u0307\u0323\u0301\u0316 \u1ea1\u0302 \u0390 \u212b \u0f73\u0f71 \u05d1\u05bc\u05b0 "
+         "\ud55c"),
     SEED("load not(p(X)) not (a) not(a, b) X mod in where inverse count { ?p ?(0.2) :: -> // }.")};
 
 const FuzzTarget lexer_target = {run, seeds, COUNT_OF(seeds)};

@@ -47,7 +47,8 @@ static void read_back(Context *context, Arena *arena, const Source *input,
     Statement again;
     fuzz_require(input, reader_next(reader, arena, &again) == READ_STATEMENT);
     fuzz_require(input, again.length == text.length && again.count == statement->count);
-    fuzz_require(input, strcmp(printed(context, arena, &again).bytes, text.bytes) == 0);
+    Text reprinted = printed(context, arena, &again);
+    fuzz_require(input, strcmp(text_string(&reprinted), text.bytes) == 0);
     for (uint32_t i = 0; i < statement->count; i++)
         compare(input, arena, &statement->clause[i], &again.clause[i]);
 }

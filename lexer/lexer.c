@@ -130,10 +130,10 @@ static bool touches_word(const Scanner *scanner)
     return isalnum((unsigned char)*scanner->cursor);
 }
 
-bool lexer_skip_statement(Lexer *lexer)
+void lexer_skip_statement(Lexer *lexer)
 {
     if (lexer_between_statements(lexer))
-        return true;
+        return;
     TokenKind previous = lexer->previous, kind;
     for (;; previous = kind) {
         kind = scanner_next(&lexer->scanner).kind;
@@ -143,7 +143,6 @@ bool lexer_skip_statement(Lexer *lexer)
             break;
     }
     end_statement(lexer);
-    return kind == TOKEN_DOT;
 }
 
 void lexer_doubt_full_stop(Lexer *lexer)

@@ -28,8 +28,8 @@ static inline bool lexer_between_statements(const Lexer *lexer)
     return lexer->previous == TOKEN_DOT;
 }
 
-/* Moves to the end of the statement, unless it is there. False if it finds no full stop. */
-bool lexer_skip_statement(Lexer *lexer);
+/* Moves to the end of the statement, unless it is there. */
+void lexer_skip_statement(Lexer *lexer);
 /* After a misplaced full stop: stays within the statement if that was part of `a.b` or `.5`. */
 void lexer_doubt_full_stop(Lexer *lexer);
 

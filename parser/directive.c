@@ -58,3 +58,16 @@ bool directive_starts(const Lexer *lexer, Token first, Token *name)
         return is_lone_call(&ahead, is_among(DECLARATIONS, *name));
     return next.kind == TOKEN_NAME || next.kind == TOKEN_QUOTED || next.kind == TOKEN_LBRACKET;
 }
+
+Token directive_skip(Lexer *lexer, Token *last)
+{
+    for (;;) {
+        Token token = lexer_next(lexer);
+        bool may_end = last->kind == TOKEN_NUMBER || last->kind == TOKEN_RPAREN ||
+                       last->kind == TOKEN_RBRACKET;
+        if (lexer_between_statements(lexer) || token.kind == TOKEN_IF ||
+            (may_end && token.kind <= TOKEN_QUERY))
+            return token;
+        *last = token;
+    }
+}

@@ -124,7 +124,8 @@ static bool skip_directive(Reader *reader, Token first, bool quietly)
     if (!directive_starts(&reader->lexer, first, &name))
         return false;
     Lexer ahead = reader->lexer;
-    if (!lexer_skip_statement(&ahead))
+    Token last = first;
+    if (directive_skip(&ahead, &last).kind != TOKEN_DOT)
         return false;
     reader->lexer = ahead;
     if (!quietly)
@@ -145,6 +146,17 @@ static Token next_statement(Reader *reader, Lexer *from, bool quietly)
     return first;
 }
 
+/* A directive that was not skipped lacks its full stop. This reads up to where that shows. */
+static bool is_open_directive(Reader *reader, Token first)
+{
+    Token name;
+    if (!directive_starts(&reader->lexer, first, &name))
+        return false;
+    reader->previous = first;
+    reader->last = directive_skip(&reader->lexer, &reader->previous);
+    return true;
+}
+
 /* Leaves a fault in the builder if it fails. */
 static bool read_statement(Reader *reader, Arena *arena, Statement *statement, Lexer from,
                            Token first)
@@ -152,6 +164,11 @@ static bool read_statement(Reader *reader, Arena *arena, Statement *statement, L
     Builder *builder = &reader->builder;
     bool is_popper = reader->dialect == DIALECT_POPPER;
     fault_clear(&builder->fault);
+    if (is_open_directive(reader, first)) {
+        Location end = {reader->source,
+                        (size_t)(token_end(reader->previous) - reader->source->text)};
+        return fault_at(&builder->fault, end, "expected '.' at the end of this directive");
+    }
     if (is_popper && first.kind == TOKEN_IF)
         return fault_at(&builder->fault, builder_locate(builder, first),
                         "it is a constraint, meant for clingo");
@@ -205,11 +222,8 @@ ReadResult reader_next(Reader *reader, Arena *arena, Statement *statement)
 static bool is_cut_short(Reader *reader, Arena *arena, Token first)
 {
     Statement statement;
-    Token name;
-    /* A directive with its full stop would have been skipped. */
-    if (directive_starts(&reader->lexer, first, &name))
-        return true;
-    if (parse(reader, arena, &statement, first) || !reader->builder.rejected)
+    if (!is_open_directive(reader, first) &&
+        (parse(reader, arena, &statement, first) || !reader->builder.rejected))
         return false;
     Token last = reader->last;
     return last.kind == TOKEN_END || last.kind == TOKEN_OPEN_COMMENT ||

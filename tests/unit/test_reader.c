@@ -79,6 +79,7 @@ static void faults_are_located_and_explained(void **state)
         {"p(a)\nq(b).", "4: expected ':-' or '.', found the end of the line",
          "ends with a full stop"},
         {"?- p(X) % so\n", "7: expected ',' or '.', found the end of the text"},
+        {":- dynamic p/1\np(a).", "14: expected '.' at the end of this directive"},
         {"p(a,).", "4: expected a term, found ')'", "remove the comma"},
         {"Parent(a).", "0: expected a statement, found the variable Parent", "small letter"},
         {"p :- Q(a).", "6: ", "small letter"},

@@ -33,7 +33,7 @@ void stated_with_weights(Arena *arena, const Definition *definition, Rows *out)
 
 typedef struct Relay {
     const Graph *graph;
-    Scored **buffers; /* for each worker */
+    Reply **buffers; /* for each worker */
     AnswerVisitor *visitor;
     void *data;
 } Relay;
@@ -41,12 +41,12 @@ typedef struct Relay {
 static void relay_scores(void *data, size_t index, const Scorer *scorer, unsigned worker)
 {
     const Relay *relay = data;
-    Scored *answers = relay->buffers[worker];
+    Reply *answers = relay->buffers[worker];
     size_t count = 0;
     for (size_t i = 0; i < scorer->reached.count; i++) {
         Entity entity = scorer->reached.items[i];
         if (scorer->scores[entity] != 0)
-            answers[count++] = (Scored){relay->graph->values.items[entity], scorer->scores[entity]};
+            answers[count++] = (Reply){relay->graph->values.items[entity], scorer->scores[entity]};
     }
     relay->visitor(relay->data, index, answers, count, worker);
 }
@@ -58,9 +58,9 @@ static bool score_lifted(Engine *engine, Hop hop, const Rows *sources, Relay *re
         return false;
     unsigned workers = pool_size(lifted->context->pool);
     relay->graph = lifted->graph;
-    relay->buffers = RAW_ARRAY(scratch, Scored *, workers);
+    relay->buffers = RAW_ARRAY(scratch, Reply *, workers);
     for (unsigned i = 0; i < workers; i++)
-        relay->buffers[i] = RAW_ARRAY(scratch, Scored, graph_entity_count(lifted->graph));
+        relay->buffers[i] = RAW_ARRAY(scratch, Reply, graph_entity_count(lifted->graph));
     return lifted_score(lifted, hop_direction(hop), sources->cells, sources->count, relay_scores,
                         relay);
 }
@@ -93,11 +93,11 @@ static bool score_asked(Engine *engine, Hop hop, const Rows *sources, const Rela
     for (size_t i = 0; i < answers.rows.count; i++)
         keys[i] = row_set_find(&numbered, rows_at(&answers.rows, i) + hop_direction(hop));
     Sparse groups = sparse_group(scratch, keys, answers.rows.count, sources->count);
-    Scored *buffer = RAW_ARRAY(scratch, Scored, answers.rows.count);
+    Reply *buffer = RAW_ARRAY(scratch, Reply, answers.rows.count);
     for (size_t i = 0; i < sources->count; i++) {
         SparseRow group = sparse_row(&groups, i);
         for (uint32_t j = 0; j < group.count; j++)
-            buffer[j] = (Scored){rows_at(&answers.rows, group.columns[j])[!hop_direction(hop)],
+            buffer[j] = (Reply){rows_at(&answers.rows, group.columns[j])[!hop_direction(hop)],
                                  answers.scores ? answers.scores[group.columns[j]] : 1};
         relay->visitor(relay->data, i, buffer, group.count, 0);
     }

@@ -7,13 +7,13 @@
 #include "eval/matrix/graph.h"
 
 /* What is certain scores 1. Nothing scores 0. */
-typedef struct Scored {
+typedef struct Reply {
     Value value;
     double score;
-} Scored;
+} Reply;
 
 /* Receives the answers to query `index`, in no set order, on any thread. It may change them. */
-typedef void AnswerVisitor(void *data, size_t index, Scored *answers, size_t count,
+typedef void AnswerVisitor(void *data, size_t index, Reply *answers, size_t count,
                            unsigned worker);
 
 /* `sources` has one column, of distinct values: the argument that `direction` leaves. */

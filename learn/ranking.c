@@ -108,7 +108,7 @@ static bool find_constants(Ranking *ranking)
 
 /* Leaves the rivals at the start of `answers`, and returns how many they are. The scores of the
  * true answers go to the tally. */
-static size_t keep_rivals(const Ranking *ranking, Tally *tally, Scored *answers, size_t count)
+static size_t keep_rivals(const Ranking *ranking, Tally *tally, Reply *answers, size_t count)
 {
     size_t rivals = 0;
     for (size_t i = 0; i < count; i++) {
@@ -121,7 +121,7 @@ static size_t keep_rivals(const Ranking *ranking, Tally *tally, Scored *answers,
     return rivals;
 }
 
-static void rank_query(void *data, size_t index, Scored *answers, size_t count, unsigned worker)
+static void rank_query(void *data, size_t index, Reply *answers, size_t count, unsigned worker)
 {
     const Ranking *ranking = data;
     Tally *tally = &ranking->tallies[worker];

@@ -1,6 +1,6 @@
 #include "io/collector.h"
 
-#include "io/encoding.h"
+#include "base/unicode.h"
 
 #include <string.h>
 
@@ -54,7 +54,7 @@ static inline bool lies_in(const Source *source, const char *text)
  * not as it stands there. Returns whether it did. */
 static bool put_transient(Collector *collector, size_t cell, const char *bytes, size_t length)
 {
-    bytes = encoding_compose(&collector->composed, bytes, &length);
+    bytes = unicode_compose(&collector->composed, bytes, &length);
     if (lies_in(&collector->feed->window, bytes))
         return false;
     collector->rows.cells[cell] = value_of_text(collector->context->symbols, bytes, length);

@@ -2,7 +2,7 @@
  * with room left above them, which is filled afterwards if it is not. */
 #include "io/delimited.h"
 
-#include "io/encoding.h"
+#include "base/unicode.h"
 #include "io/field.h"
 #include "io/layout.h"
 
@@ -178,7 +178,7 @@ static bool recurs(Reading *reading, size_t first)
     for (uint32_t column = 0; column < rows->arity; column++) {
         Span text = text_of(reading, field_at(reading, column));
         remove_guard(reading, &text);
-        text.bytes = encoding_compose(&reading->collector->composed, text.bytes, &text.length);
+        text.bytes = unicode_compose(&reading->collector->composed, text.bytes, &text.length);
         Value name = value_of_text(reading->context->symbols, text.bytes, text.length);
         for (const Value *cell = rows_at(rows, first); text.length > 0 && cell < end; cell++)
             if (*cell == name)
@@ -342,7 +342,7 @@ static Cell cell_of(Reading *reading, Arena *arena, const Field *field)
     if (field->escaped)
         text->bytes = arena_string(arena, text->bytes, text->length);
     remove_guard(reading, text);
-    text->bytes = encoding_compose(&(Text){.arena = arena}, text->bytes, &text->length);
+    text->bytes = unicode_compose(&(Text){.arena = arena}, text->bytes, &text->length);
     return cell;
 }
 

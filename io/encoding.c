@@ -223,31 +223,3 @@ void encoding_unify_line_ends(Bytes *bytes)
     *to = '\0';
     bytes->size = (size_t)(to - bytes->data);
 }
-
-/* Nothing below U+0300, the first combining mark, changes under NFC. */
-static bool may_compose(const char *text, size_t length)
-{
-    for (size_t i = 0; i < length; i++)
-        if ((unsigned char)text[i] >= 0xcc)
-            return true;
-    return false;
-}
-
-const char *encoding_compose(Text *buffer, const char *text, size_t *length)
-{
-    if (!may_compose(text, *length))
-        return text;
-    const utf8proc_option_t form = UTF8PROC_STABLE | UTF8PROC_COMPOSE;
-    /* A canonical decomposition has at most three code points for every two bytes. */
-    size_t room = *length * 2, size = (room + 1) * sizeof(utf8proc_int32_t);
-    if (size > buffer->capacity)
-        buffer->bytes = vec_grow(buffer->arena, buffer->bytes, &buffer->capacity, size, 1);
-    utf8proc_int32_t *codes = (void *)buffer->bytes;
-    utf8proc_ssize_t count =
-        utf8proc_decompose((const utf8proc_uint8_t *)text, (utf8proc_ssize_t)*length, codes,
-                           (utf8proc_ssize_t)room, form);
-    if (count < 0 || (size_t)count > room)
-        return text;
-    *length = buffer->length = (size_t)utf8proc_reencode(codes, count, form);
-    return buffer->bytes;
-}

@@ -1,4 +1,4 @@
-/* From the bytes of a text file to UTF-8, and from there to Unicode's NFC. */
+/* From the bytes of a text file to UTF-8. */
 #ifndef DLP_IO_ENCODING_H
 #define DLP_IO_ENCODING_H
 
@@ -22,7 +22,5 @@ void encoding_unify_line_ends(Bytes *bytes);
 size_t encoding_ascii_length(const char *text, size_t length);
 /* How many bytes at the start are valid UTF-8. */
 size_t encoding_valid_length(const char *text, size_t length);
-/* Valid UTF-8 in NFC: the text itself if it plainly is, and otherwise a copy in `buffer`. */
-const char *encoding_compose(Text *buffer, const char *text, size_t *length);
 
 #endif

@@ -1,6 +1,6 @@
 #include "io/json_lines.h"
 
-#include "io/encoding.h"
+#include "base/unicode.h"
 
 #include <jansson.h>
 #include <limits.h>
@@ -142,7 +142,7 @@ static json_t *find_key(JsonReader *reader, json_t *object, const char *wanted)
          at = json_object_iter_next(object, at)) {
         const char *key = json_object_iter_key(at);
         size_t length = strlen(key);
-        key = encoding_compose(&reader->key, key, &length);
+        key = unicode_compose(&reader->key, key, &length);
         if (column_name_matches(key, length, wanted))
             value = json_object_iter_value(at);
     }

@@ -1,6 +1,6 @@
 #include "io/layout.h"
 
-#include "io/encoding.h"
+#include "base/unicode.h"
 #include "io/number.h"
 #include "io/separator.h"
 
@@ -42,7 +42,7 @@ static const char *name_at(Survey *survey, size_t place, size_t *length)
 {
     const Field *field = &survey->records->fields.items[place];
     const char *text = records_text(survey->records, field, &survey->unquoted, length);
-    return encoding_compose(&survey->composed, text, length);
+    return unicode_compose(&survey->composed, text, length);
 }
 
 static bool read_from(Records *records, size_t offset)

@@ -1,5 +1,6 @@
 #include "tests/fuzz/data.h"
 
+#include "base/unicode.h"
 #include "io/encoding.h"
 #include "io/table.h"
 
@@ -28,7 +29,7 @@ static void check_cell(Context *context, const Source *input, Value value)
     size_t length = value_length(symbols, value), composed_length = length;
     fuzz_require(input, encoding_valid_length(text, length) == length);
     const char *composed =
-        encoding_compose(&(Text){.arena = context->arena}, text, &composed_length);
+        unicode_compose(&(Text){.arena = context->arena}, text, &composed_length);
     fuzz_require(input, composed_length == length && !memcmp(composed, text, length));
 }
 

@@ -1,5 +1,6 @@
 /* Any bytes are refused, or become valid UTF-8 that a NUL follows. */
 #include "io/encoding.h"
+#include "base/unicode.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
@@ -13,7 +14,7 @@ static void run(Context *context, const Source *input)
     fuzz_require(input, bytes.data[bytes.size] == '\0' && !memchr(bytes.data, '\r', bytes.size));
     fuzz_require(input, encoding_valid_length(bytes.data, bytes.size) == bytes.size);
     const char *composed =
-        encoding_compose(&(Text){.arena = context->arena}, bytes.data, &bytes.size);
+        unicode_compose(&(Text){.arena = context->arena}, bytes.data, &bytes.size);
     fuzz_require(input, encoding_valid_length(composed, bytes.size) == bytes.size);
 }
 

@@ -2,7 +2,7 @@
 #include "tests/unit/support.h"
 
 #include "base/random.h"
-#include "io/encoding.h"
+#include "base/unicode.h"
 #include "io/file.h"
 #include "io/number.h"
 #include "io/table.h"
@@ -32,7 +32,7 @@ static Value random_value(Fixture *fixture, Random *random)
     for (uint32_t count = 1 + random_below(random, 5) / 3 * 2; count > 0; count--)
         text_puts(&text, pieces[random_below(random, COUNT_OF(pieces))]);
     size_t length = text.length;
-    const char *bytes = encoding_compose(&(Text){.arena = fixture->arena}, text.bytes, &length);
+    const char *bytes = unicode_compose(&(Text){.arena = fixture->arena}, text.bytes, &length);
     return value_of_text(symbols, bytes, length);
 }
 

@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-static const char *const SPLIT_NAMES[] = {"train", "valid", "test"};
+static const char *const SPLIT_WORDS[] = {"train", "valid", "test"};
 
 static const char *label_of(Session *session, const Figures *figures)
 {
@@ -47,7 +47,7 @@ static void json_evaluation(Session *session, Text *out, const Evaluation *evalu
         json_string(out, label_of(session, &evaluation->parts.items[i]));
     json_close(out, ']');
     json_key(out, "split");
-    json_string(out, SPLIT_NAMES[evaluation->split]);
+    json_string(out, SPLIT_WORDS[evaluation->split]);
     json_figures(out, evaluation->totals, MEASURE_COUNT);
     json_key(out, "predicates");
     json_open(out, '[');
@@ -79,7 +79,7 @@ static void print_row(Session *session, Text *out, const Figures *figures, Split
                 text_printf(out, "%9.*f  ", list[i].value < 100 ? 3 : 1, list[i].value);
         }
         if (heading)
-            text_printf(out, "%8s\n", SPLIT_NAMES[split]);
+            text_printf(out, "%8s\n", SPLIT_WORDS[split]);
         else
             text_printf(out, "%8zu  %s\n", figures->examples, label_of(session, figures));
         return;
@@ -118,7 +118,7 @@ static void print_evaluation(Session *session, Text *out, const Evaluation *eval
 
 static bool report_no_examples(Session *session, Location where, const char *subject, Split split)
 {
-    const char *name = SPLIT_NAMES[split];
+    const char *name = SPLIT_WORDS[split];
     report_error(session->context, where, "there are no %s examples of %s", name, subject);
     if (split == SPLIT_TRAIN)
         return false;

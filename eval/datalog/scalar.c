@@ -1,5 +1,6 @@
 #include "eval/datalog/scalar.h"
 
+#include "base/unicode.h"
 #include "io/encoding.h"
 
 #include <math.h>
@@ -58,7 +59,7 @@ Outcome outcome_text(Symbols *symbols, Arena *scratch, const char *bytes, size_t
     if (encoding_valid_length(bytes, length) < length)
         return outcome_problem("a result that is not UTF-8");
     Text buffer = {.arena = scratch};
-    bytes = encoding_compose(&buffer, bytes, &length);
+    bytes = unicode_compose(&buffer, bytes, &length);
     return outcome_symbol(value_of_text(symbols, bytes, length));
 }
 

@@ -120,7 +120,11 @@ static void solve_comparison(const Search *search, const Literal *literal, uint6
              i <= last; i++)
             go_on_with(search, done, bindings, literal->left, value_of_integer(symbols, i));
     } else if (literal->comparison == COMPARE_EQUAL) {
-        go_on_with(search, done, bindings, literal->left, value_of(symbols, right, bindings));
+        Value value = value_of(symbols, right, bindings);
+        if (value == NO_VALUE)
+            go_on_with(search, done, bindings, right, value_of(symbols, literal->left, bindings));
+        else
+            go_on_with(search, done, bindings, literal->left, value);
     } else {
         int order = value_compare(symbols, value_of(symbols, literal->left, bindings),
                                   value_of(symbols, right, bindings));
@@ -203,6 +207,9 @@ static bool is_ready(const Search *search, const Literal *literal, const Value *
         aggregate_visit_braces(literal->aggregate, require, &readiness);
     } else if (literal->kind == LITERAL_NEGATED) {
         literal_visit_terms(literal, require, &readiness);
+    } else if (literal->comparison == COMPARE_EQUAL && literal->right->kind == TERM_VARIABLE &&
+               bindings[literal->right->variable] == NO_VALUE) {
+        term_visit(literal->left, require, &readiness);
     } else {
         readiness.needed = NULL;
         term_visit(literal->right, require, &readiness);

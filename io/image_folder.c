@@ -1,6 +1,7 @@
 #include "io/image_folder.h"
 
 #include "base/rows.h"
+#include "base/unicode.h"
 #include "io/file.h"
 #include "io/image.h"
 
@@ -112,7 +113,7 @@ static bool name_image(const Folder *folder, Arena *scratch, const char *file, V
     size_t length = folder->keep_extension ? strlen(name) : (size_t)(strrchr(name, '.') - name);
     if (encoding_valid_length(name, length) < length)
         return report_error(folder->context, folder->where, "the name of %s is not UTF-8", file);
-    name = encoding_compose(&(Text){.arena = scratch}, name, &length);
+    name = unicode_compose(&(Text){.arena = scratch}, name, &length);
     *out = tensor_name(folder->context->symbols, &(Text){.arena = scratch}, folder->prefix,
                        (Span){name, length});
     return true;

@@ -31,7 +31,7 @@ static void predict_piece(void *data, size_t index, unsigned thread)
     for (size_t i = 0; i < count; i++)
         tensor_to_floats(inputs_find(prediction->program, prediction->inputs[first + i]),
                          pass_input(worker->pass, i));
-    pass_forward(worker->pass, count);
+    pass_forward(worker->pass, count, false);
     float *out = prediction->out + first * prediction->classes;
     for (size_t i = 0; i < count; i++) {
         pass_probabilities(worker->pass, i, worker->probabilities);

@@ -61,7 +61,7 @@ Pass *pass_new(Arena *arena, const Network *network, CpuLevel level, size_t capa
         const Layer *layer = &network->layers.items[i];
         bool adjoints = training && (in.adjoints || layer->runs > 0);
         Stage *stage = &pass->stages[i];
-        *stage = (Stage){.layer = layer, .in = in, .noise = pass->noise};
+        *stage = (Stage){.layer = layer, .in = in};
         in = stage->out = activations_new(arena, layer->out, capacity, adjoints);
         if (layer->kind == LAYER_MAXPOOL || layer->kind == LAYER_DROPOUT)
             stage->memo = activations_new(arena, layer->out, capacity, false).values;
@@ -133,8 +133,10 @@ static void forward_group(void *data, size_t index, unsigned worker)
     cpu_restore_denormals(mode);
 }
 
-void pass_forward(Pass *pass, size_t count)
+void pass_forward(Pass *pass, size_t count, bool noisy)
 {
+    for (size_t i = 0; i < pass->network->layers.count; i++)
+        pass->stages[i].noise = noisy ? pass->noise : NULL;
     pass->count = count;
     share_out(pass, group_count(count, GROUP), forward_group, pass);
 }

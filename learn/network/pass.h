@@ -26,7 +26,8 @@ void pass_set_parameters(Pass *pass, const float *parameters);
 
 /* Where the caller puts a tensor. */
 float *pass_input(const Pass *pass, size_t index);
-void pass_forward(Pass *pass, size_t count);
+/* Dropout drops only if `noisy`, which pass_backward() needs. */
+void pass_forward(Pass *pass, size_t count, bool noisy);
 /* The softmax of the last layer, whose outputs are numbered channel by channel. */
 void pass_probabilities(const Pass *pass, size_t index, double *out);
 

@@ -118,6 +118,7 @@ void editor_open(Editor *editor)
     rl_completer_quote_characters = "\"'";
     rl_bind_key('\t', complete_or_indent);
     open_history(editor->history);
+    rl_initialize();
 }
 
 void editor_close(Editor *editor)

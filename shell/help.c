@@ -64,7 +64,7 @@ const Topic TOPICS[] = {
      "  show matrices.                the ground program as Q, D and C\n",
      ""},
     {"load data tensors triples popper",
-     "  load edge/2 from \"edge.tsv\".                  CSV, TSV, JSON Lines, gzipped too\n"
+     "  load edge/2 from \"edge.tsv\".                  CSV, TSV or JSON Lines, or .gz\n"
      "  load person/2 from \"people.csv\" with columns = [name, age].\n"
      "  load triples from \"test.txt\" as test.         as examples of that split\n"
      "  load popper from \"trains\".                    bk.pl, exs.pl and bias.pl\n"
@@ -72,7 +72,7 @@ const Topic TOPICS[] = {
      "columns header separator encoding types prefix format network"},
     {"save",
      "  save reach/2 to \"reach.csv\".\n"
-     "  save rules to \"model.dlp\".                    what was learned; include it later\n"
+     "  save rules to \"model.dlp\".                    what was learned, to include\n"
      "  save predictions to \"new.tsv\" with top = 10.\n"
      "  save matrices to \"folder\".\n",
      "columns header separator format top"},

@@ -41,6 +41,7 @@ static void open_bench(Bench *bench, Fixture *fixture)
     bench->fixture = fixture;
     bench->session =
         session_new(fixture->context, fixture->arena, open_memstream(&bench->output, &bench->size));
+    bench->session->library = ".";
     for (size_t i = 0; i < COUNT_OF(FILES); i++)
         assert_true(file_save(fixture->context, fixture->arena, FILES[i].path, NOWHERE,
                               FILES[i].text, strlen(FILES[i].text)));
@@ -114,7 +115,7 @@ static void clauses(void **state)
 static void declarations(void **state)
 {
     STARVE(state, "semantics sum_product for near/2.", "semantics max_min.",
-           "foreign hypot(float, float) -> float from \"libm.so.6\".", "use graph.");
+           "foreign hypot(float, float) -> float from \"libm.so.6\".", "use more.");
 }
 
 static void questions(void **state)

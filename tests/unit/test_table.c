@@ -67,9 +67,10 @@ static void remove_file(void *path)
     unlink(path);
 }
 
+/* Each save waits for the disk, so a folder in memory is much quicker. */
 static char *scratch_path(Fixture *fixture)
 {
-    const char *folder = getenv("TMPDIR");
+    const char *folder = access("/dev/shm", W_OK) == 0 ? "/dev/shm" : getenv("TMPDIR");
     char *path = text_format(fixture->arena, "%s/dlp-table-XXXXXX", folder ? folder : "/tmp");
     int descriptor = mkstemp(path);
     assert_true(descriptor >= 0);
@@ -100,7 +101,7 @@ static bool check_round_trip(Fixture *fixture, const TableOptions *options, cons
 
 static void test_round_trips(void **state)
 {
-    enum { TRIALS = 1800 };
+    enum { TRIALS = 3000 };
     Fixture *fixture = *state;
     const char *path = scratch_path(fixture);
     size_t held = 0;

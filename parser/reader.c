@@ -125,7 +125,8 @@ static bool skip_directive(Reader *reader, Token first, bool quietly)
         return false;
     Lexer ahead = reader->lexer;
     Token last = first;
-    if (directive_skip(&ahead, &last).kind != TOKEN_DOT)
+    Token end = directive_skip(&ahead, &last);
+    if (end.kind != TOKEN_DOT)
         return false;
     reader->lexer = ahead;
     if (!quietly)

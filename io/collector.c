@@ -119,6 +119,8 @@ static bool read_number(Collector *collector, ColumnType type, Span text, size_t
         }
         if (memchr(text.bytes, '.', text.length))
             sight(&collector->points, offset);
+    } else if (collector->decimal_commas && number_printed(text.bytes, text.length, number)) {
+        collector->plain_points = true;
     }
     return type == COLUMN_AUTO ? number_printed(text.bytes, text.length, number)
                                : number_loose(text.bytes, text.length, number);
@@ -133,8 +135,11 @@ static void tally_symbol(Tally *tally, Span text, size_t offset)
     }
     if (digits < text.length)
         sight(&tally->words, offset);
-    if (digits > 0 && marks > 0 && digits + marks == text.length)
-        sight(&tally->lookalikes, offset);
+    if (digits == 0 || marks == 0 || digits + marks < text.length)
+        return;
+    sight(&tally->lookalikes, offset);
+    if (memchr(text.bytes, ',', text.length))
+        sight(&tally->with_commas, offset);
 }
 
 static inline bool may_start_number(char byte)
@@ -147,6 +152,9 @@ static __attribute__((noinline)) bool put_field(Collector *collector, uint32_t c
 {
     Tally *tally = &collector->tallies[column];
     if (text.length == 0) {
+        if (collector->options->triples && column == 1)
+            return report_error(collector->context, feed_locate(collector->feed, offset),
+                                "this triple has no relation");
         tally->empties++;
         sight(&collector->empties, offset);
     } else if (tally->type != COLUMN_SYMBOL) {
@@ -210,8 +218,15 @@ static Location place_of(const Collector *collector, const Sighting *sighting)
 static void note_mixed_column(const Collector *collector, uint32_t column)
 {
     const Tally *tally = &collector->tallies[column];
+    if (tally->with_commas.count > 0 && !collector->options->decimal &&
+        tally->lookalikes.count == tally->words.count) {
+        report_note(collector->context, place_of(collector, &tally->with_commas),
+                    "a number with this comma is read as a symbol; if the comma is a decimal "
+                    "point, say `with decimal = \",\"`");
+        return;
+    }
     const Sighting *odd = tally->lookalikes.count > 0 ? &tally->lookalikes : &tally->words;
-    if (tally->numbers == 0 || odd->count == 0 ||
+    if (collector->options->triples || tally->numbers == 0 || odd->count == 0 ||
         (odd == &tally->words && tally->numbers < 2 * odd->count))
         return;
     report_note(collector->context, place_of(collector, odd),
@@ -220,10 +235,9 @@ static void note_mixed_column(const Collector *collector, uint32_t column)
                 column + 1, tally->numbers, collector->rows.count);
 }
 
-bool collector_finish(Collector *collector)
+static bool check_decimal_mark(const Collector *collector)
 {
     Context *context = collector->context;
-    collector_flush(collector);
     if (collector->commas.count > 0 && collector->points.count > 0) {
         report_error(context, place_of(collector, &collector->points),
                      "other numbers in this file have decimal commas, so this point may mark "
@@ -234,11 +248,23 @@ bool collector_finish(Collector *collector)
         report_note(context, place_of(collector, &collector->commas),
                     "the comma in this number is read as a decimal point; "
                     "`with decimal = \".\"` keeps such fields as symbols");
+    else if (collector->points.count > 0 && !collector->plain_points)
+        report_note(context, place_of(collector, &collector->points),
+                    "this point is read as a decimal point; if it marks thousands, say "
+                    "`with decimal = \",\"`");
+    return true;
+}
+
+bool collector_finish(Collector *collector)
+{
+    collector_flush(collector);
+    if (!check_decimal_mark(collector))
+        return false;
     if (collector->empties.count > 0)
-        report_note(context, place_of(collector, &collector->empties),
+        report_note(collector->context, place_of(collector, &collector->empties),
                     "an empty cell is read as the symbol '' (%zu in this file)",
                     collector->empties.count);
-    for (uint32_t i = 0; i < collector->rows.arity && !collector->options->triples; i++)
+    for (uint32_t i = 0; i < collector->rows.arity; i++)
         note_mixed_column(collector, i);
     return true;
 }

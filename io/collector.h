@@ -21,8 +21,9 @@ static inline void sight(Sighting *sighting, size_t offset)
 typedef struct Tally {
     ColumnType type;
     size_t numbers, empties;
-    Sighting words;      /* symbols that are more than digits */
-    Sighting lookalikes; /* those of them that a person would take for numbers */
+    Sighting words;       /* symbols that are more than digits */
+    Sighting lookalikes;  /* those of them that a person would take for numbers */
+    Sighting with_commas; /* those of these that have a comma */
 } Tally;
 
 enum { COLLECTOR_BATCH = 256 };
@@ -36,6 +37,7 @@ typedef struct Collector {
     Tally *tallies;                   /* for each column */
     bool decimal_commas;              /* may occur */
     Sighting empties, commas, points; /* the last are numbers such as 1.234 */
+    bool plain_points; /* a number such as 1.5 was seen where a comma might have been */
     Text composed;
     /* Symbols are interned in batches. Until then their cells are not set. */
     size_t waiting;

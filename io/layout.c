@@ -177,15 +177,18 @@ static bool place_triple(Survey *survey)
     return true;
 }
 
-/* A spreadsheet pads a title to the width of the table. */
+/* A spreadsheet pads a title, or the names of groups of columns, to the width of the table. */
 static bool may_be_padded_title(const Survey *survey)
 {
-    return survey->options->format == TABLE_CSV &&
-           survey->records->filled < MIN(survey->layout->width, 3);
+    const Records *records = survey->records;
+    size_t used = 0;
+    for (size_t i = 0; i < records->filled; i++)
+        used += records->fields.items[i].length > 0;
+    return records->filled < MIN(survey->layout->width, 3) || used * 2 < survey->layout->width;
 }
 
 /* Moves the heading below what may be a title. Rows that could be data are passed over only for a
- * row of names that follows a blank row, or that has numbers below it. */
+ * row of names that follows a blank row, or in CSV one that has numbers below it. */
 static void pass_title(Survey *survey)
 {
     Records *records = survey->records;
@@ -199,7 +202,9 @@ static void pass_title(Survey *survey)
     size_t heading = records->start;
     if (!more || (!has_only_names(records) && survey->options->header != HEADER_PRESENT))
         return;
-    if (padded && heading == last_end && (!records_next_filled(records) || has_only_names(records)))
+    if (padded && heading == last_end &&
+        (survey->options->format != TABLE_CSV || !records_next_filled(records) ||
+         has_only_names(records)))
         return;
     survey->layout->heading = heading;
     survey->layout->title_rows = rows;
@@ -252,11 +257,33 @@ static const Column *first_named(const TableOptions *options)
     return NULL;
 }
 
+/* Some programs quote the fields of TSV as if it were CSV. Names that `columns` finds within the
+ * quotes prove it; without them the quotes stay, as TSV has it. */
+static void consider_quotes(Survey *survey)
+{
+    Records *records = survey->records;
+    for (size_t i = 0; i < records->filled; i++) {
+        const Field *field = &records->fields.items[i];
+        if (field->length < 2 || field->text[0] != '"' || field->text[field->length - 1] != '"')
+            return;
+    }
+    records->quoting = first_named(survey->options) != NULL;
+    if (records->quoting && read_from(records, survey->layout->top) &&
+        place_columns(survey) == survey->layout->count)
+        return;
+    records->quoting = false;
+    read_from(records, survey->layout->top);
+    report_note(survey->context, (Location){records->source, survey->layout->top},
+                "in TSV, quotation marks are part of the text; `with format = csv` takes them off");
+}
+
 static bool survey_rows(Survey *survey)
 {
     Layout *layout = survey->layout;
     const Column *named = first_named(survey->options);
     layout->top = layout->heading = survey->records->start;
+    if (!survey->records->quoting)
+        consider_quotes(survey);
     if (named && layout->header == HEADER_ABSENT)
         return report_error(survey->context, named->where,
                             "with no header, a column is given by its place, counted from 1");

@@ -73,6 +73,8 @@ static bool ask_triples(Session *session, const Predicates *predicates, Location
     for (size_t i = 0; i < predicates->count; i++) {
         Value name = predicate_name(session->context->symbols, predicates->items[i]);
         Answers pairs;
+        if (value_length(session->context->symbols, name) == 0)
+            return report_error(session->context, where, "''/2 has no name to give its triples");
         if (!ask_all(session, predicates->items[i], where, &pairs))
             return false;
         scored |= pairs.scores != NULL;

@@ -115,13 +115,20 @@ class Fields(LoadTest):
     def test_a_quote_is_ordinary_in_tsv(self):
         self.assertEqual(self.load("p.tsv", '"a\t\'=b"\n', 2), [('"a', "'=b\"")])
 
+    def test_a_tsv_that_is_quoted_throughout(self):
+        content = '"x"\t"y"\n"a"\t"1"\n'
+        self.assertEqual(self.load("p.tsv", content, 2, "columns = [x, y]"), [("a", 1)])
+        self.assertEqual(self.load("p.tsv", content, 2, "format = csv"), [("a", 1)])
+        self.assertIn(('"a"', '"1"'), self.load("p.tsv", content, 2))
+        self.assertIn("format = csv", self.notes)
+
     def test_empty_cells(self):
         self.assertEqual(self.load("p.csv", "1,\n2,b\n,\n", 2), [(1, ""), (2, "b")])
         self.assertRegex(self.notes, "p.csv:1:3: note: an empty cell is read as the symbol ''")
         self.assertRegex(self.notes, "p.csv:3:1: note: a row of nothing but separators")
 
     def test_a_stray_symbol_among_numbers_is_pointed_out(self):
-        for stray in "n/a", '"1,234.5"':
+        for stray in "n/a", "+5":
             self.load("p.csv", f"1,2\n2,{stray}\n3,4\n", 2)
             self.assertRegex(self.notes, r"p.csv:2:\d: note: this is not written as a number")
 
@@ -129,6 +136,9 @@ class Fields(LoadTest):
         self.assertEqual(self.load("p.csv", "a;1,5\nb;1.234,25\n", 2, "header = false"), [("a", 1.5), ("b", 1234.25)])
         self.assertIn("decimal point", self.notes)
         self.assertEqual(self.load("p.csv", "1;1.234\n", 2), [(1, 1.234)])
+        self.assertIn("if it marks thousands", self.notes)
+        self.assertEqual(self.load("p.tsv", "1\t1,5\n", 2), [(1, "1,5")])
+        self.assertIn('decimal = ","', self.notes)
         self.fails("p.csv", "1;1,5\n2;1.234\n", "p/2", "p.csv:2:3: error")
         self.assertEqual(self.load("p.csv", "1;1,5\n2;1.234\n", 2, 'decimal = ","'), [(1, 1.5), (2, 1234)])
         self.assertEqual(self.load("p.csv", "1;1,5\n", 2, 'decimal = "."'), [(1, "1,5")])
@@ -185,7 +195,7 @@ class Layout(LoadTest):
         self.assertIn("header = true", self.notes)
 
     def test_titles(self):
-        for title in "People, 2024\n\n", "People,,\n,,\n", "Exported by,me,\nOn,today,\n\n", "# people\n":
+        for title in "People, 2024\n\n", "People,,\n,,\n", "Exported by,me,\nOn,today,\n\n", ",Place,\n", "# people\n":
             for options in "", "columns = [name, city, height]":
                 with self.subTest(title=title, options=options):
                     self.assertEqual(self.load("p.csv", title + PEOPLE, 3, options), ROWS)
@@ -284,6 +294,10 @@ class Triples(LoadTest):
         self.assertIn("header", self.notes)
         self.assertEqual(self.triples("g.csv", "source,target,type\nann,jazz,likes\n"), self.GRAPH[:1])
         self.assertEqual(self.triples("g.csv", "n,b,r,a\n1,jazz,likes,ann\n", "columns = [a, r, b]"), self.GRAPH[:1])
+
+    def test_a_title_is_no_triple(self):
+        self.assertEqual(self.triples("g.tsv", "Graph\t\t\n\nhead\trel\ttail\nann\tlikes\tjazz\n"), self.GRAPH[:1])
+        self.fails("g.tsv", "Graph\t\t\n\nann\tlikes\tjazz\n", "triples", "g.tsv:1:7: error: this triple has no rel")
 
     def test_a_relation_is_always_a_symbol(self):
         self.write("g.txt", "1\t2\t007\n")

@@ -20,7 +20,9 @@ const char *shape_describe(Arena *arena, Shape shape)
 /* Blocks of a fixed length are what compilers vectorise without being asked. */
 static void scale_bytes(const uint8_t *restrict bytes, size_t size, float *restrict out)
 {
-    enum { BLOCK = 16 };
+    enum { BLOCK = 16, CACHE_LINE = 64 };
+    for (size_t at = 0; at < size; at += CACHE_LINE) /* training takes tensors in random order */
+        __builtin_prefetch(bytes + at);
     size_t at = 0;
     for (; at + BLOCK <= size; at += BLOCK)
         for (size_t i = 0; i < BLOCK; i++)

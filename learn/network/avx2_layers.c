@@ -7,6 +7,7 @@
 #define VECTOR_TARGET TARGET_AVX2
 #define VECTOR_WIDTH 8
 #define MULTIPLY_ADD _mm256_fmadd_ps
+#define NONZERO_LANES(x) _mm256_movemask_ps((Vector)((x) != 0))
 #include "learn/network/kernels.h"
 
 const LayerKernels avx2_layers = {LAYER_KERNELS};

@@ -120,17 +120,17 @@ static VECTOR_TARGET void linear_forward(const Stage *stage, Range tensors)
 
 /* A weighted sum of filters that is added to a patch, or one of patches that is added to a filter.
  * Its summands are gathered, and added up whenever their room may run out. */
-enum { SUMMAND_ROOM = 512 };
+enum { SUMMAND_ROOM = 256 };
 
 typedef struct Sum {
     float *target;
     const uint32_t *target_places, *source_places;
-    size_t place_count, count;
+    size_t place_count;
     float factors[SUMMAND_ROOM];
     const float *sources[SUMMAND_ROOM];
 } Sum;
 
-VECTOR_FUNCTION void add_tile(const Sum *sum, size_t first, size_t size)
+VECTOR_FUNCTION void add_tile(const Sum *sum, size_t count, size_t first, size_t size)
 {
     Vector sums[TILE];
     size_t places[TILE];
@@ -139,7 +139,7 @@ VECTOR_FUNCTION void add_tile(const Sum *sum, size_t first, size_t size)
         sums[i] = splat(0);
         places[i] = sum->source_places[first + i];
     }
-    for (size_t term = 0; term < sum->count; term++) {
+    for (size_t term = 0; term < count; term++) {
         Vector factor = splat(sum->factors[term]);
         UNROLLED
         for (size_t i = 0; i < size; i++)
@@ -152,19 +152,19 @@ VECTOR_FUNCTION void add_tile(const Sum *sum, size_t first, size_t size)
     }
 }
 
-/* Each size is compiled on its own, so that its sums stay in registers. */
-static VECTOR_TARGET void add_up(Sum *sum)
+/* Each size is compiled on its own, so that its sums stay in registers. Returns the new count. */
+static VECTOR_TARGET size_t add_up(const Sum *sum, size_t count)
 {
-    size_t first = 0, count = sum->count > 0 ? sum->place_count : 0;
-    for (; (count - first) % 5 != 0 && count - first >= TILE; first += TILE)
-        add_tile(sum, first, TILE);
-    for (; count - first >= 5; first += 5)
-        add_tile(sum, first, 5);
-    for (; count - first >= 3; first += 3)
-        add_tile(sum, first, 3);
-    for (; first < count; first++)
-        add_tile(sum, first, 1);
-    sum->count = 0;
+    size_t first = 0, end = count > 0 ? sum->place_count : 0;
+    for (; (end - first) % 5 != 0 && end - first >= TILE; first += TILE)
+        add_tile(sum, count, first, TILE);
+    for (; end - first >= 5; first += 5)
+        add_tile(sum, count, first, 5);
+    for (; end - first >= 3; first += 3)
+        add_tile(sum, count, first, 3);
+    for (; first < end; first++)
+        add_tile(sum, count, first, 1);
+    return 0;
 }
 
 static inline void begin_sum(Sum *sum, const uint32_t *target_places, const uint32_t *source_places,
@@ -173,7 +173,6 @@ static inline void begin_sum(Sum *sum, const uint32_t *target_places, const uint
     sum->target_places = target_places;
     sum->source_places = source_places;
     sum->place_count = place_count;
-    sum->count = 0;
 }
 
 /* Returns the new count. It has no branch, since which adjoints are 0 cannot be predicted. */
@@ -193,8 +192,7 @@ VECTOR_FUNCTION void spread_pixel(const Stage *stage, const float *adjoints, Sum
         size_t count = 0, end = MIN(first + SUMMAND_ROOM, outputs);
         for (size_t output = first; output < end; output++)
             count = gather(sum, count, adjoints[output], stage->parameters + output * filter_size);
-        sum->count = count;
-        add_up(sum);
+        add_up(sum, count);
     }
 }
 
@@ -214,39 +212,74 @@ static VECTOR_TARGET void filters_backward(const Stage *stage, Range tensors)
     }
 }
 
-VECTOR_FUNCTION void add_patches(Sum *sum, size_t count, float *bias)
+/* A bit for each of up to 64 numbers that is not 0. */
+VECTOR_FUNCTION uint64_t nonzero_bits(const float *numbers, size_t count)
 {
-    Vector lanes = splat(0);
-    size_t term = 0;
-    for (; term + WIDTH <= count; term += WIDTH)
-        lanes += load(sum->factors + term);
-    float total = sum_of_lanes(lanes);
-    for (; term < count; term++)
-        total += sum->factors[term];
-    *bias += total;
-    sum->count = count;
-    add_up(sum);
+    uint64_t bits = 0;
+    for (size_t at = 0; at < MIN(count, 64); at += WIDTH) {
+        Vector vector = load(numbers + at);
+        bits |= (uint64_t)NONZERO_LANES(vector) << at;
+    }
+    return count < 64 ? bits & (((uint64_t)1 << count) - 1) : bits;
 }
 
-VECTOR_FUNCTION void weigh_channel(const Stage *stage, size_t tensor_count, size_t channel,
-                                   Sum *sum)
+static VECTOR_TARGET void sift(const Stage *stage, Range tensors)
 {
-    const Layer *layer = stage->layer;
-    size_t pixels = output_pixels(layer), outputs = layer->outputs, count = 0;
-    float *bias = stage->gradient + layer_biases(layer) + channel;
-    for (size_t n = 0; n < tensor_count; n++) {
-        const float *in = stage->in.values + n * stage->in.stride;
-        const float *adjoints = stage->out.adjoints + n * stage->out.stride + channel;
-        for (size_t pixel = 0; pixel < pixels;) {
-            for (size_t end = MIN(pixels, pixel + SUMMAND_ROOM - count); pixel < end; pixel++)
-                count = gather(sum, count, adjoints[pixel * outputs], in + stage->corners[pixel]);
-            if (count >= SUMMAND_ROOM / 4) {
-                add_patches(sum, count, bias);
-                count = 0;
+    size_t outputs = stage->layer->outputs, pixels = output_pixels(stage->layer);
+    /* Divides exactly, since a tensor's places have at most 24 bits. */
+    size_t size = outputs * pixels, shift = 24 + 32 - (size_t)__builtin_clz((uint32_t)outputs);
+    uint64_t reciprocal = ((uint64_t)1 << shift) / outputs + 1;
+    for (size_t n = tensors.first; n < tensors.end; n++) {
+        const float *adjoints = stage->out.adjoints + n * stage->out.stride;
+        Active *active = stage->active + n * size;
+        uint32_t *counts = memset(stage->active_counts + n * outputs, 0, outputs * sizeof *counts);
+        for (size_t first = 0; first < size; first += 64) {
+            for (uint64_t bits = nonzero_bits(adjoints + first, size - first); bits;
+                 bits &= bits - 1) {
+                size_t at = first + (size_t)__builtin_ctzll(bits);
+                size_t pixel = at * reciprocal >> shift, channel = at - pixel * outputs;
+                active[channel * pixels + counts[channel]++] =
+                    (Active){adjoints[at], stage->corners[pixel]};
             }
         }
     }
-    add_patches(sum, count, bias);
+}
+
+/* These two add up the patches of one channel, and return the sum of its adjoints. */
+VECTOR_FUNCTION float weigh_conv(const Stage *stage, size_t tensor_count, size_t channel, Sum *sum)
+{
+    size_t count = 0;
+    float total = 0;
+    for (size_t n = 0; n < tensor_count; n++) {
+        const float *in = stage->in.values + n * stage->in.stride;
+        size_t list = n * stage->layer->outputs + channel;
+        const Active *active = stage->active + list * output_pixels(stage->layer);
+        for (const Active *end = active + stage->active_counts[list]; active < end; active++) {
+            sum->factors[count] = active->adjoint;
+            sum->sources[count++] = in + active->corner;
+            total += active->adjoint;
+            if (count == SUMMAND_ROOM)
+                count = add_up(sum, count);
+        }
+    }
+    add_up(sum, count);
+    return total;
+}
+
+VECTOR_FUNCTION float weigh_linear(const Stage *stage, size_t tensor_count, size_t channel,
+                                   Sum *sum)
+{
+    size_t count = 0;
+    float total = 0;
+    for (size_t n = 0; n < tensor_count; n++) {
+        float adjoint = stage->out.adjoints[n * stage->out.stride + channel];
+        count = gather(sum, count, adjoint, stage->in.values + n * stage->in.stride);
+        total += adjoint;
+        if (count == SUMMAND_ROOM)
+            count = add_up(sum, count);
+    }
+    add_up(sum, count);
+    return total;
 }
 
 /* A run of a patch is followed by more of the input, which must not reach a filter's zeros. */
@@ -267,7 +300,9 @@ static VECTOR_TARGET void weigh(const Stage *stage, size_t count, Range channels
     begin_sum(&sum, stage->filter_places, stage->patch_places, stage->place_count);
     for (size_t channel = channels.first; channel < channels.end; channel++) {
         sum.target = stage->gradient + channel * layer_filter_size(stage->layer);
-        weigh_channel(stage, count, channel, &sum);
+        stage->gradient[layer_biases(stage->layer) + channel] +=
+            stage->layer->kind == LAYER_CONV ? weigh_conv(stage, count, channel, &sum)
+                                             : weigh_linear(stage, count, channel, &sum);
         clear_filling(stage->layer, sum.target);
     }
 }

@@ -1,5 +1,6 @@
 /* The forward and backward code of each layer, for one kind of vector. The including file first
- * defines what eval/vm/vector.h asks for, and MULTIPLY_ADD(x, y, z) for x y + z. */
+ * defines what eval/vm/vector.h asks for, MULTIPLY_ADD(x, y, z) for x y + z, and NONZERO_LANES(x)
+ * for an integer with a bit for each lane that is not 0. */
 #ifndef DLP_LEARN_NETWORK_KERNELS_H
 #define DLP_LEARN_NETWORK_KERNELS_H
 
@@ -193,6 +194,6 @@ static void pad_backward(const Stage *stage, Range tensors)
          [LAYER_DROPOUT] = {dropout_forward, mask_backward},                                       \
          [LAYER_SCALE] = {scale_forward, scale_backward},                                          \
          [LAYER_PAD] = {pad_forward, pad_backward}},                                               \
-        weigh
+        sift, weigh
 
 #endif

@@ -67,6 +67,10 @@ Pass *pass_new(Arena *arena, const Network *network, CpuLevel level, size_t capa
             stage->memo = activations_new(arena, layer->out, capacity, false).values;
         if (layer->runs > 0)
             plan_patches(arena, stage, pass->kernels->width);
+        if (training && layer->kind == LAYER_CONV) {
+            stage->active = RAW_ARRAY(arena, Active, capacity * shape_size(layer->out));
+            stage->active_counts = RAW_ARRAY(arena, uint32_t, capacity * layer->outputs);
+        }
         pass->work += shape_size(layer->out) * layer_fan_in(layer);
     }
     return pass;
@@ -185,9 +189,14 @@ static void backward_group(void *data, size_t index, unsigned worker)
     (void)worker;
     const Pass *pass = data;
     unsigned mode = cpu_flush_denormals();
-    for (const Stage *stage = last_stage(pass); stage->in.adjoints; stage--)
-        pass->kernels->layers[stage->layer->kind].backward(stage,
-                                                           group_at(index, pass->count, GROUP));
+    Range tensors = group_at(index, pass->count, GROUP);
+    for (size_t i = pass->network->layers.count; i-- > 0;) {
+        const Stage *stage = &pass->stages[i];
+        if (stage->active)
+            pass->kernels->sift(stage, tensors);
+        if (stage->in.adjoints)
+            pass->kernels->layers[stage->layer->kind].backward(stage, tensors);
+    }
     cpu_restore_denormals(mode);
 }
 

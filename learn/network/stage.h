@@ -17,6 +17,12 @@ typedef struct Activations {
     size_t stride;   /* from one tensor to the next, slack included */
 } Activations;
 
+/* An adjoint that is not 0, and where the patch starts that its output was made from. */
+typedef struct Active {
+    float adjoint;
+    uint32_t corner;
+} Active;
+
 typedef struct Stage {
     const Layer *layer;
     Activations in, out;
@@ -30,6 +36,10 @@ typedef struct Stage {
     const uint32_t *filter_places, *patch_places;
     uint32_t place_count;
     float *columns; /* of conv: the filters side by side, in blocks of a vector's width */
+    /* Of conv, for each tensor and output channel: room for every pixel, and how much of it is
+     * taken. */
+    Active *active;
+    uint32_t *active_counts;
 } Stage;
 
 typedef struct Range {
@@ -45,6 +55,8 @@ typedef struct LayerKernel {
 typedef struct LayerKernels {
     uint32_t width; /* of a vector */
     LayerKernel layers[LAYER_KIND_COUNT];
+    /* Lists the active outputs of a conv, once their adjoints are set. */
+    void (*sift)(const Stage *stage, Range tensors);
     /* Adds to the gradient of some output channels of a conv or linear, from `count` tensors. */
     void (*weigh)(const Stage *stage, size_t count, Range channels);
 } LayerKernels;

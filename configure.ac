@@ -14,7 +14,7 @@ dnl A tarball holds the generated scanner and parser, so only a checkout needs t
 AM_MISSING_PROG([RE2C], [re2c])
 AM_MISSING_PROG([LEMON], [lemon])
 
-AC_SEARCH_LIBS([exp], [m])
+AC_CHECK_LIB([m], [exp])
 AC_SEARCH_LIBS([dlopen], [dl])
 PKG_CHECK_MODULES([DEPS], [libffi zlib libutf8proc serd-0 jansson])
 PKG_CHECK_MODULES([IMAGES], [libpng libjpeg])

@@ -1,6 +1,7 @@
 #include "eval/explain.h"
 
 #include "base/sort.h"
+#include "eval/matrix/lifted.h"
 #include "eval/matrix/valuation.h"
 #include "eval/score.h"
 #include "parser/clause.h"
@@ -247,6 +248,8 @@ bool explain_why(Engine *engine, Predicate predicate, const Value *row, Arena *a
                  const Proof **out)
 {
     *out = NULL;
+    if (lifted_applies(engine, predicate))
+        return lifted_why(engine, predicate, row, arena, out);
     engine = settle_for(engine, predicate, arena);
     if (!engine)
         return false;

@@ -245,7 +245,8 @@ static uint32_t find_clause(Program *program, const Clauses *list, size_t *index
 static const Clause *file_clause(Program *program, Clauses *list, uint32_t place,
                                  const Clause *clause)
 {
-    const Clause *copy = clause_copy(program->arena, clause);
+    Clause *copy = clause_copy(program->arena, clause);
+    copy->serial = place == NONE ? ++*program->clock : list->items[place]->serial;
     if (place == NONE)
         append_clause(program, list, copy);
     else
@@ -384,6 +385,7 @@ void program_add_choice(Program *program, const Clause *alternatives, uint32_t c
     for (uint32_t i = 0; i < count; i++) {
         Clause *copy = clause_copy(program->arena, &alternatives[i]);
         copy->choice = *known;
+        copy->serial = ++*program->clock;
         program_append_rule(program, copy);
     }
 }

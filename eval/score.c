@@ -1,5 +1,6 @@
 #include "eval/score.h"
 
+#include "eval/matrix/lifted.h"
 #include "eval/matrix/valuation.h"
 #include "parser/clause.h"
 
@@ -224,6 +225,8 @@ static bool answer(Engine *engine, const Clause *question, bool crisp, Arena *ar
     *out = (Answers){.rows.arity = question->head.arity};
     if (!dependencies_body_scored(engine_dependencies(engine), &question->body))
         return engine_answer(engine, question, arena, &out->rows);
+    if (!crisp && lifted_answers(engine, question))
+        return lifted_question(engine, question, arena, &out->rows, &out->scores);
     Arena *scratch = arena_new(arena);
     Clause goal = *question;
     goal.head.predicate = NO_PREDICATE;
@@ -277,6 +280,8 @@ static bool score_goal(Engine *engine, Goal goal, Arena *scratch, double *scores
 
 bool score_atoms(Engine *engine, Predicate predicate, const Rows *rows, double *scores)
 {
+    if (lifted_applies(engine, predicate))
+        return lifted_atoms(engine, predicate, rows, scores);
     Arena *scratch = arena_new(program_context(engine_program(engine))->scratch);
     bool scored = score_goal(engine, (Goal){predicate, rows}, scratch, scores);
     arena_free(scratch);

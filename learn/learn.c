@@ -2,6 +2,7 @@
 
 #include "eval/score.h"
 #include "learn/background.h"
+#include "learn/fit.h"
 #include "learn/methods/method.h"
 #include "learn/targets.h"
 #include "parser/clause.h"
@@ -33,13 +34,11 @@ static bool read_settings(Context *context, const Options *options, Settings *se
     return valid;
 }
 
-static bool has_open_weight(const Definition *definition)
+static bool has_open_weights(const Definition *definition)
 {
-    for (size_t i = 0; i < definition->rules.count; i++) {
-        WeightKind kind = definition->rules.items[i]->weight.kind;
-        if (kind == WEIGHT_OPEN || kind == WEIGHT_FITTED)
+    for (size_t i = 0; i < definition->rules.count; i++)
+        if (has_open_weight(definition->rules.items[i]))
             return true;
-    }
     return false;
 }
 
@@ -55,7 +54,7 @@ static const Method *method_for(const Task *task, const Target *target, const Me
         const Definition *definition = program_definition(task->program, p);
         if (beneath[p] && definition->neural)
             return &network_method;
-        shaped |= beneath[p] && (definition->templates.count > 0 || has_open_weight(definition));
+        shaped |= beneath[p] && (definition->templates.count > 0 || has_open_weights(definition));
     }
     if (shaped)
         return &fill_method;

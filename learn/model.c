@@ -1,5 +1,16 @@
 #include "learn/model.h"
 
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+double weight_rounded(double weight)
+{
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.4g", weight);
+    return fabs(weight) < 1e-4 ? 0 : strtod(digits, NULL);
+}
+
 void model_add_rule(Model *model, const Clause *clause, Predicate target, size_t right,
                     size_t wrong)
 {

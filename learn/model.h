@@ -43,6 +43,9 @@ typedef struct Model {
     Vec(const char *) remarks; /* sentences for the user: a limit that was met, what to try */
 } Model;
 
+/* A weight as a model holds it: four significant digits, and 0 below 1e-4. */
+double weight_rounded(double weight);
+
 /* Adds a rule, which must be in the model's arena. */
 void model_add_rule(Model *model, const Clause *clause, Predicate target, size_t right,
                     size_t wrong);

@@ -1,12 +1,11 @@
 #include "learn/model_text.h"
 
+#include "eval/datalog/foreign.h"
 #include "io/file.h"
+#include "learn/network/store.h"
 
 #include "parser/clause.h"
 #include "parser/print.h"
-
-const Foreign *foreign_find(const Program *program, const Term *call);
-bool networks_save(const Program *, const Predicates *, const char *, Location, Text *);
 
 #define MODEL_HEADER "% dlp model 1\n"
 
@@ -161,11 +160,7 @@ bool model_save(Engine *engine, const char *path, Location where, Arena *scratch
     OutputFile *file = file_create(context, scratch, path, where);
     text_puts(&writer.declarations, MODEL_HEADER);
     find_needed(&writer);
-    bool neural = false;
-    for (size_t i = 0; i < writer.needed.count; i++)
-        neural |= writer.dependencies->neural[writer.needed.items[i]];
-    if (!file || (neural && !networks_save(writer.program, &writer.needed, path, where,
-                                           &writer.declarations)))
+    if (!file || !networks_save(writer.program, &writer.needed, path, where, &writer.declarations))
         return false;
     gather_choices(&writer);
     for (size_t i = 0; i < writer.needed.count; i++)

@@ -131,14 +131,11 @@ static bool check_classes(const Task *task, const Target *target)
                        "state some with pos(...), or load a file of them `as train`");
 }
 
-/* The constants of all facts; empty if there are networks, whose inputs need none. */
+/* The constants of all facts. */
 static RowSet known_constants(const Task *task)
 {
     RowSet constants = {.rows.arity = 1};
     size_t count = predicate_count(task->context->symbols);
-    for (Predicate p = 0; p < count; p++)
-        if (program_definition(task->program, p)->neural)
-            return constants;
     for (Predicate p = 0; p < count; p++) {
         const Definition *definition = program_definition(task->program, p);
         for (size_t i = 0; i < definition->facts.count * definition->facts.arity; i++)
@@ -174,21 +171,30 @@ static void warn_of_strangers(const Task *task, const Target *target, const RowS
                        strangers == 1 ? "has" : "have", fact_of(task, target, first));
 }
 
+/* The inputs of a network need no facts. */
+static bool has_networks(const Program *program)
+{
+    for (Predicate p = 0; p < predicate_count(program_context(program)->symbols); p++)
+        if (program_definition(program, p)->neural)
+            return true;
+    return false;
+}
+
 bool targets_gather(Task *task, const Predicates *predicates, bool exclusive)
 {
     task->target_count = predicates->count;
     task->targets = NEW_ARRAY(task->arena, Target, predicates->count);
-    bool labelled = false;
     for (size_t i = 0; i < predicates->count; i++) {
         Target *target = &task->targets[i];
         target->predicate = predicates->items[i];
         target->arity = predicate_arity(task->context->symbols, target->predicate);
         if (!gather_one(task, target, exclusive) || !check_classes(task, target))
             return false;
-        labelled |= !target->own_facts;
     }
-    RowSet constants = labelled ? known_constants(task) : (RowSet){0};
-    for (size_t i = 0; constants.rows.count > 0 && i < task->target_count; i++)
+    RowSet constants = known_constants(task);
+    task->constant_count = constants.rows.count;
+    bool neural = has_networks(task->program);
+    for (size_t i = 0; !neural && i < task->target_count; i++)
         if (!task->targets[i].own_facts)
             warn_of_strangers(task, &task->targets[i], &constants);
     return !exclusive || exclude_each_other(task);

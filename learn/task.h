@@ -42,6 +42,7 @@ typedef struct Task {
     /* What a body may use: all that has facts, rules or templates, and the targets; but not what
      * only defines examples, was invented for another target, or is ruled out by a Popper bias. */
     Predicates background;
+    size_t constant_count; /* in the facts */
     Settings settings;
     const Options *options; /* for those of the method's own */
     double deadline;        /* of `seconds`, on the clock of clock_seconds(); 0 for none */

@@ -36,7 +36,7 @@ static void survey(Rewriter *rewriter)
     out->needed = needed;
 }
 
-static const Clause *with_distinct_variables(Arena *arena, const Clause *rule)
+Clause *with_distinct_variables(Arena *arena, const Clause *rule)
 {
     const bool *matched = clause_matched_variables(arena, rule);
     Clause *copy = clause_derive(arena, rule);

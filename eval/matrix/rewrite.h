@@ -22,4 +22,7 @@ typedef struct Rewritten {
  * The variables and literals of a rule keep their places. */
 bool rewrite_for_grounding(Program *program, const Needs *needs, Arena *arena, Rewritten *out);
 
+/* What `distinct = true` makes of a rule. */
+Clause *with_distinct_variables(Arena *arena, const Clause *rule);
+
 #endif

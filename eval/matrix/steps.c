@@ -1,5 +1,6 @@
 #include "eval/matrix/steps.h"
 
+#include "base/hash.h"
 #include "parser/clause.h"
 #include "parser/print.h"
 
@@ -14,6 +15,7 @@ typedef struct Group {
     Predicate leader;
     const Semantics *semantics; /* the leader's */
     Role *roles;
+    Map *coins; /* from the address of a rule */
     Predicates members;
     Predicate *before, *now; /* each member's copy for the last step, and for this one */
 } Group;
@@ -88,6 +90,16 @@ static void redirect(void *data, Atom *atom, const Literal *holder)
         atom->predicate = copies[atom->predicate];
 }
 
+/* The copies of a rule toss one coin for all steps, as the alternatives of a choice do. The numbers
+ * of true choices count up from 1, so these count down from the top. */
+static uint32_t coin_of(Group *group, const Clause *rule)
+{
+    uint32_t *coin = map_at(group->arena, group->coins, (uintptr_t)rule);
+    if (*coin == NONE)
+        *coin = NONE - (uint32_t)group->coins->count;
+    return *coin;
+}
+
 /* Gives this step's copy of a member the facts and rules of `original`. */
 static void define_copy(Group *group, Predicate member, const Definition *original,
                         const Semantics *semantics, uint32_t step)
@@ -102,6 +114,9 @@ static void define_copy(Group *group, Predicate member, const Definition *origin
             continue;
         Clause *rule = clause_derive(group->arena, original->rules.items[i]);
         rule->head.predicate = copy;
+        if (semantics->kind == SEMANTICS_PROBABILITY && rule->weight.kind != WEIGHT_NONE &&
+            !rule->choice)
+            rule->choice = coin_of(group, original->rules.items[i]);
         body_visit_atoms(&rule->body, redirect, stepped ? group->before : group->now);
         program_append_rule(group->program, rule);
     }
@@ -151,6 +166,7 @@ static bool unroll(Group *group)
 bool steps_unroll(Program *fork, const Dependencies *dependencies, const bool *needed)
 {
     Arena *arena = program_arena(fork);
+    Map coins = {0};
     for (Predicate p = 0; p < dependencies->count; p++) {
         if (!needed[p] || !dependencies->scored[p] ||
             semantics_of(fork, dependencies, p)->steps == 0)
@@ -160,6 +176,7 @@ bool steps_unroll(Program *fork, const Dependencies *dependencies, const bool *n
                        .dependencies = dependencies,
                        .needed = needed,
                        .leader = p,
+                       .coins = &coins,
                        .semantics = semantics_of(fork, dependencies, p),
                        .roles = NEW_ARRAY(arena, Role, dependencies->count)};
         join(&group, group.semantics);

@@ -1,0 +1,139 @@
+#include "learn/fill/labelled.h"
+
+#include "learn/counts.h"
+#include "learn/fill/boost.h"
+#include "learn/fill/cover.h"
+#include "learn/fill/finish.h"
+#include "parser/clause.h"
+
+/* With fewer, a fifth of them says nothing. */
+enum { LEAST_TO_HOLD_OUT = 20 };
+
+/* Whether the statement, a declaration or a `?` before a template calls for weights. */
+static Scale scale_for(const Task *task, const Target *target, const Templates *templates)
+{
+    const Semantics *declared = program_definition(task->program, target->predicate)->semantics;
+    Scale scale = {.target = target, .may_be_plain = true, .hold_out = true};
+    scale.has_kind = task->settings.has_semantics || declared;
+    scale.kind =
+        declared && !task->settings.has_semantics ? declared->kind : task->settings.semantics;
+    for (size_t i = 0; i < templates->count; i++)
+        if (templates->items[i].clause->head.predicate == target->predicate)
+            scale.may_be_plain &= templates->items[i].clause->weight.kind != WEIGHT_OPEN;
+    scale.may_be_plain &= !scale.has_kind;
+    return scale;
+}
+
+static bool is_flat(const Task *task, const Drafts *own, const Clauses *rest, Arena *scratch)
+{
+    Program *fork = program_fork(task->program, scratch);
+    for (size_t i = 0; i < own->count + rest->count; i++)
+        program_append_rule(fork,
+                            i < own->count ? own->items[i].rule : rest->items[i - own->count]);
+    const Dependencies *dependencies = dependencies_new(scratch, fork);
+    return own->count == 0 ||
+           !sparse_is_cycle(&dependencies->uses, &dependencies->components,
+                            dependencies->components.of[own->items[0].rule->head.predicate]);
+}
+
+static bool has_errors(Task *task, const Target *target, const Drafts *drafts, bool *errors)
+{
+    Arena *scratch = arena_new(task->arena);
+    Clauses rules = drafts_plain(scratch, drafts);
+    Counter counter = counter_new(task, target, &rules, scratch);
+    Counts counts;
+    if (!count_target(&counter, &counts))
+        return false;
+    *errors = counts.wrong > 0 || counts.right < target->train[LABEL_POSITIVE].rows.count;
+    arena_free(scratch);
+    return true;
+}
+
+/* Adds the rules that boosting finds to the plain ones, as far as `rules` allows. */
+static bool widen(Task *task, const Target *target, const Templates *templates, Drafts *own)
+{
+    Drafts found = {0};
+    Model unseen = {.arena = arena_new(task->arena)};
+    if (!boost(task, target, templates, &unseen, &found) || !drafts_count(task, target, &found))
+        return false;
+    for (size_t i = 0; i < found.count; i++) {
+        bool known = task->settings.rules > 0 && own->count >= task->settings.rules;
+        for (size_t j = 0; j < own->count; j++)
+            known |= clause_same(own->items[j].rule, found.items[i].rule);
+        found.items[i].plain = false;
+        if (!known)
+            vec_push(task->arena, own, found.items[i]);
+    }
+    return true;
+}
+
+static bool publish_weighted(Task *task, Scale scale, Model *model)
+{
+    Weightings ways;
+    if (!weigh(task, &scale, &ways))
+        return false;
+    size_t best = weightings_choose(&ways, 1);
+    scale.hold_out = false;
+    if (ways.items[best].fitted && !weigh(task, &scale, &ways))
+        return false;
+    const Weighting *chosen = &ways.items[best];
+    drafts_publish(scale.drafts, chosen, model);
+    const Semantics *declared =
+        program_definition(task->program, scale.target->predicate)->semantics;
+    Semantics semantics = declared ? *declared : (Semantics){.where = task->where};
+    bool as_declared = declared && declared->kind == chosen->kind && declared->bias == chosen->bias;
+    semantics.kind = chosen->kind;
+    semantics.bias = chosen->bias;
+    semantics.named = COPY_ARRAY(model->arena, Predicate, &scale.target->predicate, 1);
+    semantics.count = 1;
+    if (!chosen->plain && !as_declared)
+        vec_push(model->arena, &model->semantics, semantics);
+    return true;
+}
+
+static bool finish_target(Task *task, const Target *target, const Templates *templates,
+                          const Drafts *all, Model *model)
+{
+    Clauses rest = {0};
+    Drafts own = drafts_of(task->arena, all, target, &rest);
+    Scale scale = scale_for(task, target, templates);
+    scale.drafts = &own;
+    scale.invented = &rest;
+    bool errors, flat = is_flat(task, &own, &rest, task->arena);
+    if (!has_errors(task, target, all, &errors))
+        return false;
+    bool enough = target->train[LABEL_POSITIVE].rows.count >= LEAST_TO_HOLD_OUT;
+    bool worth_trying = errors && enough && flat && !task_must_stop(task);
+    if (scale.may_be_plain && !worth_trying) {
+        drafts_publish(&own, NULL, model);
+        return true;
+    }
+    if (!flat && !scale.has_kind) {
+        scale.has_kind = true; /* sums need not converge in a cycle */
+        scale.kind = SEMANTICS_MAX_PRODUCT;
+    }
+    return (!worth_trying || widen(task, target, templates, &own)) &&
+           publish_weighted(task, scale, model);
+}
+
+bool fill_labelled(Task *task, const Target *targets, size_t count, const Templates *templates,
+                   Model *model)
+{
+    Drafts drafts = {0}, invented = {0};
+    if (!cover(task, targets, count, templates, model, &drafts))
+        return false;
+    task_wind_up(task);
+    if (!drafts_shorten(task, &drafts))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (!drafts_count(task, &targets[i], &drafts))
+            return false;
+    for (size_t i = 0; i < count; i++)
+        if (!finish_target(task, &targets[i], templates, &drafts, model))
+            return false;
+    for (size_t i = 0; i < drafts.count; i++)
+        if (drafts.items[i].template->invented)
+            vec_push(task->arena, &invented, drafts.items[i]);
+    drafts_publish(&invented, NULL, model);
+    return true;
+}

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 256, POLL_EVERY = 1 << 16, SHORT_LIST = 16 };
+enum { FIRST_CAPACITY = 256, MOST_MEMOS = 1 << 21, POLL_EVERY = 1 << 16, SHORT_LIST = 16 };
 
 typedef enum Connector { CONNECT_AND, CONNECT_OR, CONNECT_XOR } Connector;
 
@@ -35,8 +35,9 @@ struct Diagram {
     Vec(NodeRecord) nodes;
     Vec(Run) runs;
     Node *buckets; /* open addressing; NODE_FALSE is empty */
-    Memo *memos;   /* half as many as there are buckets */
     size_t capacity;
+    Memo *memos;
+    size_t memo_count, remembered;
     size_t steps_left;
     Vec(Frame) frames;
     Vec(Run) pending;
@@ -45,16 +46,34 @@ struct Diagram {
 
 static Memo *memo_of(const Diagram *diagram, Connector connector, Node a, Node b)
 {
-    return &diagram->memos[(hash_word(pair_key(a, b)) + connector) & (diagram->capacity / 2 - 1)];
+    return &diagram->memos[(hash_word(pair_key(a, b)) + connector) & (diagram->memo_count - 1)];
 }
 
-static void resize_tables(Diagram *diagram, size_t capacity)
+static void double_memos(Diagram *diagram)
 {
     Memo *old = diagram->memos;
-    size_t old_count = diagram->capacity / 2;
+    size_t old_count = diagram->memo_count;
+    diagram->memos = NEW_ARRAY(diagram->arena, Memo, 2 * old_count);
+    diagram->memo_count = 2 * old_count;
+    for (size_t i = 0; i < old_count; i++)
+        if (old[i].b != NODE_FALSE)
+            *memo_of(diagram, old[i].connector, old[i].a, old[i].b) = old[i];
+    arena_release(diagram->arena, old, old_count * sizeof *old);
+}
+
+/* Many pairs may lead to few nodes, so the memos grow with the work, and not with the diagram. */
+static void remember(Diagram *diagram, Memo memo)
+{
+    if (++diagram->remembered > diagram->memo_count && diagram->memo_count < MOST_MEMOS)
+        double_memos(diagram);
+    *memo_of(diagram, memo.connector, memo.a, memo.b) = memo;
+}
+
+static void double_buckets(Diagram *diagram)
+{
+    size_t capacity = 2 * diagram->capacity;
     arena_release(diagram->arena, diagram->buckets, diagram->capacity * sizeof(Node));
     diagram->buckets = NEW_ARRAY(diagram->arena, Node, capacity);
-    diagram->memos = NEW_ARRAY(diagram->arena, Memo, capacity / 2);
     diagram->capacity = capacity;
     for (Node node = NODE_TRUE + 1; node < diagram->nodes.count; node++) {
         size_t at = diagram->nodes.items[node].hash & (capacity - 1);
@@ -62,10 +81,6 @@ static void resize_tables(Diagram *diagram, size_t capacity)
             at = (at + 1) & (capacity - 1);
         diagram->buckets[at] = node;
     }
-    for (size_t i = 0; i < old_count; i++)
-        if (old[i].b != NODE_FALSE)
-            *memo_of(diagram, old[i].connector, old[i].a, old[i].b) = old[i];
-    arena_release(diagram->arena, old, old_count * sizeof *old);
 }
 
 Diagram *diagram_new(Arena *arena, const Budget *budget)
@@ -73,9 +88,9 @@ Diagram *diagram_new(Arena *arena, const Budget *budget)
     Diagram *diagram = NEW(arena, Diagram);
     diagram->arena = arena;
     diagram->budget = budget;
-    diagram->capacity = FIRST_CAPACITY;
+    diagram->capacity = diagram->memo_count = FIRST_CAPACITY;
     diagram->buckets = NEW_ARRAY(arena, Node, FIRST_CAPACITY);
-    diagram->memos = NEW_ARRAY(arena, Memo, FIRST_CAPACITY / 2);
+    diagram->memos = NEW_ARRAY(arena, Memo, FIRST_CAPACITY);
     vec_push(arena, &diagram->nodes, (NodeRecord){0});
     vec_push(arena, &diagram->nodes, (NodeRecord){0});
     return diagram;
@@ -144,7 +159,7 @@ static Node make_node(Diagram *diagram, uint32_t level, const Run *runs, uint32_
     Node node = diagram->buckets[at] = diagram_size(diagram);
     vec_push(diagram->arena, &diagram->nodes, record);
     if (diagram->nodes.count * 2 > diagram->capacity)
-        resize_tables(diagram, diagram->capacity * 2);
+        double_buckets(diagram);
     return node;
 }
 
@@ -212,7 +227,7 @@ static Node end_frame(Diagram *diagram, Connector connector)
     Node node = make_node(diagram, frame.level, diagram->pending.items + frame.base,
                           (uint32_t)diagram->pending.count - frame.base);
     diagram->pending.count = frame.base;
-    *memo_of(diagram, connector, frame.a, frame.b) = (Memo){frame.a, frame.b, node, connector};
+    remember(diagram, (Memo){frame.a, frame.b, node, connector});
     return node;
 }
 

@@ -5,7 +5,7 @@
 
 /* A question may take steps in proportion to its ground program, and beyond that a few in a trial
  * of one order of the variables, or many under the order that got furthest. */
-enum { STEPS_PER_ENTRY = 32, TRIAL_STEPS = 1 << 19, MOST_STEPS = 1 << 24 };
+enum { STEPS_PER_ENTRY = 32, TRIAL_STEPS = 1 << 18, MOST_STEPS = 1 << 23 };
 /* Past so many nodes, a new question starts a new diagram. */
 enum { MOST_NODES_KEPT = 1 << 22 };
 

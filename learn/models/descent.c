@@ -2,22 +2,24 @@
 
 #include "learn/train.h"
 
-#define RATE 0.2
-/* Halfway values meet most constraints, so a small term pushes each towards 0 or 1. */
-#define SHARPENING 0.3
+#define RATE 0.3
+/* Halfway values meet most constraints, so a term pushes each towards 0 or 1. Its weight rises
+ * from 0 to this in each run. */
+#define SHARPENING 0.5
 /* How much of a value is replaced by noise before each run. */
-#define SHAKE 0.7
+#define SHAKE 0.5
 
 typedef struct Loss {
     Arena *arena;
     const Descent *descent;
     Code *code;
-    Slot atoms;     /* the first of v */
-    Slot *literals; /* w = [v; 1 - v] */
-    Slot *bodies;   /* 1 - min1(Q(1 - w)) */
-    Slots operands; /* of the next instruction */
-    Slots terms;    /* pairs, whose products add up to ... */
-    Slot total;     /* ... this */
+    Slot atoms;      /* the first of v */
+    Slot sharpening; /* an input */
+    Slot *literals;  /* w = [v; 1 - v] */
+    Slot *bodies;    /* 1 - min1(Q(1 - w)) */
+    Slots operands;  /* of the next instruction */
+    Slots terms;     /* pairs, whose products add up to ... */
+    Slot total;      /* ... this */
     Machine *machine;
 } Loss;
 
@@ -96,7 +98,7 @@ static void emit_loss(Loss *loss)
     const Ground *ground = loss->descent->ground;
     Code *code = loss->code = code_new(loss->arena);
     Slot *negations = RAW_ARRAY(loss->arena, Slot, ground->atoms.count);
-    Slot sharpening = code_constant(code, SHARPENING);
+    loss->sharpening = code_inputs(code, 1);
     loss->literals = RAW_ARRAY(loss->arena, Slot, 2 * ground->atoms.count);
     loss->bodies = RAW_ARRAY(loss->arena, Slot, ground->rules.count);
     loss->atoms = code_inputs(code, ground->atoms.count);
@@ -104,7 +106,7 @@ static void emit_loss(Loss *loss)
         Slot value = loss->literals[ground_literal(atom, false)] = loss->atoms + atom;
         negations[atom] = code_unary(code, OP_NOT, value);
         loss->literals[ground_literal(atom, true)] = negations[atom];
-        add_term(loss, sharpening, code_binary(code, OP_PRODUCT, value, negations[atom]));
+        add_term(loss, loss->sharpening, code_binary(code, OP_PRODUCT, value, negations[atom]));
     }
     add_completion(loss);
     add_violations(loss, negations);
@@ -115,7 +117,7 @@ static double gradient_of(void *data, const Batch *batch, float *gradient)
 {
     Loss *loss = data;
     size_t count = loss->descent->ground->atoms.count;
-    (void)batch;
+    machine_set(loss->machine, loss->sharpening, SHARPENING * batch->progress);
     machine_load(loss->machine, loss->atoms, count, loss->descent->values);
     machine_forward(loss->machine);
     machine_set_adjoint(loss->machine, loss->total, 1);

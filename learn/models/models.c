@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MOST_RUNS = 4, STEPS_PER_RUN = 50, PROGRESS_EVERY = 1 << 16 };
+enum { MOST_RUNS = 4, STEPS_PER_RUN = 150, PROGRESS_EVERY = 1 << 16 };
 /* Descent is given so many entries of the matrices in all, each counted at every step. It makes
  * fewer runs on a large program, and none where the complete search would be long in waiting. */
 enum { DESCENT_WORK = 1 << 23 };

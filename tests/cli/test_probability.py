@@ -90,7 +90,8 @@ class ProbabilityTest(DlpTest):
         self.assertAlmostEqual(self.scores(text)[0], 0.99999 ** 100000, 9)
 
     def test_a_long_chain(self):
-        text = "up(0). 0.99999 :: up(N) :- up(M), M < 30000, N = M + 1. ?- up(30000)."
+        text = "".join(f"next({step}, {step + 1}). " for step in range(30000))
+        text += "up(0). 0.99999 :: up(N) :- up(M), next(M, N). ?- up(30000)."
         self.assertAlmostEqual(self.scores(text)[0], 0.99999 ** 30000, 9)
 
     def test_a_wide_choice(self):
@@ -107,3 +108,8 @@ class ProbabilityTest(DlpTest):
     def test_a_weight_must_be_a_probability(self):
         for weight in [1.5, -0.5]:
             self.refused(f"semantics probability.\n{weight} :: a.\n?- a.", "script.dlp:2:")
+
+    def test_a_diagram_past_the_limit_is_refused(self):
+        facts = "".join(f"0.5 :: edge({a}, {b}). " for a, b in grid(9))
+        errors = self.refused(f"semantics probability. {facts}{REACH}?- reach(80).", "past the size limit")
+        self.assertRegex(errors, r"script.dlp:3:\d+: error(?s:.*)max_product")

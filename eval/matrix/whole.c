@@ -189,6 +189,16 @@ static void add_facts(Instantiator *self, Predicate predicate)
     }
 }
 
+/* Facts are kept as rows, with no place of their own. Those of a predicate stand together: after
+ * its rules if some came after them, and otherwise before. */
+static uint64_t serial_of_facts(const Definition *definition)
+{
+    if (definition->rules.count == 0)
+        return definition->lineage;
+    return definition->stamp > definition->lineage ? definition->stamp
+                                                   : definition->rules.items[0]->serial;
+}
+
 static int compare_serials(const void *data, uint32_t a, uint32_t b)
 {
     const Written *items = data;
@@ -202,12 +212,11 @@ static bool instantiate(Instantiator *self)
     for (Predicate p = 0; p < relaxation->dependencies->count; p++) {
         const Definition *definition = program_definition(self->ground->program, p);
         if (definition->facts.count > 0 && relaxation_keeps(relaxation, p))
-            vec_push(self->arena, &all, (Written){0, NULL, p});
+            vec_push(self->arena, &all, (Written){serial_of_facts(definition), NULL, p});
     }
     for (size_t i = 0; i < relaxation->clauses.count; i++) {
         const Relaxed *clause = &relaxation->clauses.items[i];
-        vec_push(self->arena, &all,
-                 (Written){clause->written->where.offset + 1, clause, NO_PREDICATE});
+        vec_push(self->arena, &all, (Written){clause->written->serial, clause, NO_PREDICATE});
     }
     const uint32_t *order = sort_order(self->arena, all.count, compare_serials, all.items);
     for (size_t i = 0; i < all.count; i++) {

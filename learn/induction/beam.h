@@ -1,0 +1,22 @@
+/* Searches for one more rule, from general to specific, and lists the good ones that it meets. */
+#ifndef DLP_LEARN_INDUCTION_BEAM_H
+#define DLP_LEARN_INDUCTION_BEAM_H
+
+#include "learn/induction/steps.h"
+
+typedef struct Quest {
+    Language language;
+    uint32_t width;      /* of the beam, for each number of joins */
+    size_t sample;       /* of the positive examples that a step is counted on */
+    const Bits *covered; /* by the other rules */
+    double ceiling;      /* the bits of a rule that is of no use, however well it fits */
+    Conjectures seeds;   /* further rules to start from */
+} Quest;
+
+/* What a rule is worth beside those that cover `covered`, in bits. It counts errors double: a rule
+ * that is a little too long can be pruned, but one that is never found is lost. */
+double rule_worth(const Problem *problem, const Bits *covered, const Conjecture *rule);
+/* The rule of most worth, or NULL if none has any. */
+const Conjecture *search_rule(Shortlist *list, const Quest *quest);
+
+#endif

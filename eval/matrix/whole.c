@@ -24,7 +24,7 @@ typedef Vec(Written) Writings;
 
 typedef struct Instantiator {
     Context *context;
-    const Relaxation *relaxation;
+    const Doubt *doubt;
     Ground *ground;
     Arena *arena;
     Arena *scratch;   /* for one clause */
@@ -74,7 +74,7 @@ static bool prepare_denial(Instantiator *self, const Clause *flat, const Atom *a
                                   flat->variable_count);
     clause_add_literal(arena, question, literal_of_atom(*atom, false));
     Rows found;
-    if (!engine_answer(self->relaxation->engine, question, arena, &found))
+    if (!engine_answer(self->doubt->engine, question, arena, &found))
         return false;
     const uint32_t *order = rows_order(arena, self->context->symbols, &found);
     uint32_t *groups = RAW_ARRAY(arena, uint32_t, found.count);
@@ -91,7 +91,7 @@ static bool prepare_denial(Instantiator *self, const Clause *flat, const Atom *a
 
 static bool is_kept(const Instantiator *self, const Literal *literal)
 {
-    return literal_has_atom(literal) && relaxation_keeps(self->relaxation, literal->atom.predicate);
+    return literal_has_atom(literal) && doubt_keeps(self->doubt, literal->atom.predicate);
 }
 
 /* One for each literal. NULL after an error. */
@@ -150,7 +150,7 @@ static bool find_matches(Instantiator *self, const Relaxed *clause, Rows *matche
     *matches = (Rows){0};
     if (clause->instances->body.count == 0 && clause->instances->head.arity == 0)
         rows_extend(self->scratch, matches);
-    else if (!engine_answer(self->relaxation->engine, clause->instances, self->scratch, matches))
+    else if (!engine_answer(self->doubt->engine, clause->instances, self->scratch, matches))
         return false;
     self->context->working_on = clause->written->where;
     return self->row_count + matches->count <= MAX_GROUND_RULES ||
@@ -207,15 +207,15 @@ static int compare_serials(const void *data, uint32_t a, uint32_t b)
 
 static bool instantiate(Instantiator *self)
 {
-    const Relaxation *relaxation = self->relaxation;
+    const Doubt *doubt = self->doubt;
     Writings all = {0};
-    for (Predicate p = 0; p < relaxation->dependencies->count; p++) {
+    for (Predicate p = 0; p < doubt->dependencies->count; p++) {
         const Definition *definition = program_definition(self->ground->program, p);
-        if (definition->facts.count > 0 && relaxation_keeps(relaxation, p))
+        if (definition->facts.count > 0 && doubt_keeps(doubt, p))
             vec_push(self->arena, &all, (Written){serial_of_facts(definition), NULL, p});
     }
-    for (size_t i = 0; i < relaxation->clauses.count; i++) {
-        const Relaxed *clause = &relaxation->clauses.items[i];
+    for (size_t i = 0; i < doubt->clauses.count; i++) {
+        const Relaxed *clause = &doubt->clauses.items[i];
         vec_push(self->arena, &all, (Written){clause->written->serial, clause, NO_PREDICATE});
     }
     const uint32_t *order = sort_order(self->arena, all.count, compare_serials, all.items);
@@ -241,10 +241,10 @@ static bool list_predicate(Instantiator *self, Predicate predicate, Whole *whole
 {
     Arena *arena = self->ground->arena;
     const AtomTable *table = ground_table(self->ground, predicate);
-    bool kept = relaxation_keeps(self->relaxation, predicate);
+    bool kept = doubt_keeps(self->doubt, predicate);
     Rows rows = table->rows.rows;
     if (!kept && program_definition(self->ground->program, predicate)->declared &&
-        !engine_relation(self->relaxation->engine, predicate, arena, &rows))
+        !engine_relation(self->doubt->engine, predicate, arena, &rows))
         return false;
     arena_clear(self->scratch);
     const uint32_t *order = rows_order(self->scratch, self->context->symbols, &rows);
@@ -257,7 +257,7 @@ static bool list_predicate(Instantiator *self, Predicate predicate, Whole *whole
 
 static bool list_atoms(Instantiator *self, Whole *whole)
 {
-    uint32_t count = self->relaxation->dependencies->count;
+    uint32_t count = self->doubt->dependencies->count;
     const uint32_t *order =
         sort_order(self->arena, count, compare_predicates, self->context->symbols);
     for (uint32_t i = 0; i < count; i++)
@@ -274,8 +274,8 @@ Whole *whole_ground(Engine *engine, Purpose purpose, Arena *arena)
     Instantiator self = {
         .context = program_context(program), .ground = whole->ground, .arena = arena_new(arena)};
     self.scratch = arena_new(self.arena);
-    self.relaxation = relaxation_new(engine, purpose, self.arena);
-    bool done = self.relaxation && instantiate(&self) && list_atoms(&self, whole);
+    self.doubt = doubt_new(engine, purpose, self.arena);
+    bool done = self.doubt && instantiate(&self) && list_atoms(&self, whole);
     arena_free(self.arena);
     return done ? whole : NULL;
 }

@@ -3,8 +3,8 @@
 #ifndef DLP_EVAL_MATRIX_WHOLE_H
 #define DLP_EVAL_MATRIX_WHOLE_H
 
+#include "eval/matrix/doubt.h"
 #include "eval/matrix/ground.h"
-#include "eval/matrix/relaxation.h"
 
 typedef struct ListedAtom {
     Predicate predicate;

@@ -1,4 +1,4 @@
-#include "eval/matrix/relaxation.h"
+#include "eval/matrix/doubt.h"
 
 #include "base/hash.h"
 #include "eval/score.h"
@@ -11,7 +11,7 @@ typedef struct Relaxer {
     Engine *engine;
     const Program *program;
     const Dependencies *dependencies;
-    Relaxation *out;
+    Doubt *out;
     Program *fork;
     bool *unstratified; /* for each predicate: it depends on negation within a cycle */
     Map settled;        /* from a predicate in doubt to the copy that aggregates read */
@@ -151,7 +151,7 @@ static Clause *relax(Relaxer *relaxer, const Clause *flat)
 static bool is_kept(const Relaxer *relaxer, const Literal *literal)
 {
     return literal_has_atom(literal) && literal->atom.predicate < relaxer->dependencies->count &&
-           relaxation_keeps(relaxer->out, literal->atom.predicate);
+           doubt_keeps(relaxer->out, literal->atom.predicate);
 }
 
 /* For models, instances that make the same row are one. */
@@ -234,10 +234,10 @@ static void relax_predicate(Relaxer *relaxer, Predicate predicate)
     }
 }
 
-Relaxation *relaxation_new(Engine *engine, Purpose purpose, Arena *arena)
+Doubt *doubt_new(Engine *engine, Purpose purpose, Arena *arena)
 {
     Program *program = engine_program(engine);
-    Relaxation *out = NEW(arena, Relaxation);
+    Doubt *out = NEW(arena, Doubt);
     out->purpose = purpose;
     out->dependencies = dependencies_new(arena, program);
     Relaxer relaxer = {.arena = arena,
@@ -249,7 +249,7 @@ Relaxation *relaxation_new(Engine *engine, Purpose purpose, Arena *arena)
                        .fork = program_fork(program, arena)};
     find_doubts(&relaxer);
     for (Predicate p = 0; p < out->dependencies->count && !relaxer.failed; p++)
-        if (relaxation_keeps(out, p))
+        if (doubt_keeps(out, p))
             relax_predicate(&relaxer, p);
         else if (out->dependencies->scored[p])
             relaxer.failed = !settle(&relaxer, p, p);

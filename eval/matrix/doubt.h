@@ -3,8 +3,8 @@
  * A predicate is in doubt if the relational engine cannot settle it. The relaxed program is a fork
  * in which the negation of such a predicate always holds, so it is stratified, and its one model
  * takes in every model of the program. */
-#ifndef DLP_EVAL_MATRIX_RELAXATION_H
-#define DLP_EVAL_MATRIX_RELAXATION_H
+#ifndef DLP_EVAL_MATRIX_DOUBT_H
+#define DLP_EVAL_MATRIX_DOUBT_H
 
 #include "eval/datalog/engine.h"
 
@@ -21,21 +21,21 @@ typedef struct Relaxed {
     const Clause *instances; /* a question to the relaxed program, over the variables of `flat` */
 } Relaxed;
 
-typedef struct Relaxation {
+typedef struct Doubt {
     Purpose purpose;
     Engine *engine;                   /* of the relaxed program */
     const Dependencies *dependencies; /* of the program itself */
     bool *doubtful;                   /* for each predicate */
     Vec(Relaxed) clauses;
-} Relaxation;
+} Doubt;
 
 /* NULL after an error. */
-Relaxation *relaxation_new(Engine *engine, Purpose purpose, Arena *arena);
+Doubt *doubt_new(Engine *engine, Purpose purpose, Arena *arena);
 
 /* Whether the atoms of a predicate go into the matrices. For models, only those in doubt do. */
-static inline bool relaxation_keeps(const Relaxation *relaxation, Predicate predicate)
+static inline bool doubt_keeps(const Doubt *doubt, Predicate predicate)
 {
-    return relaxation->purpose == PURPOSE_MATRICES || relaxation->doubtful[predicate];
+    return doubt->purpose == PURPOSE_MATRICES || doubt->doubtful[predicate];
 }
 
 #endif

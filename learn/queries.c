@@ -98,7 +98,7 @@ static bool score_asked(Engine *engine, Hop hop, const Rows *sources, const Rela
         SparseRow group = sparse_row(&groups, i);
         for (uint32_t j = 0; j < group.count; j++)
             buffer[j] = (Reply){rows_at(&answers.rows, group.columns[j])[!hop_direction(hop)],
-                                 answers.scores ? answers.scores[group.columns[j]] : 1};
+                                answers.scores ? answers.scores[group.columns[j]] : 1};
         relay->visitor(relay->data, i, buffer, group.count, 0);
     }
     return true;

@@ -13,8 +13,7 @@ typedef struct Reply {
 } Reply;
 
 /* Receives the answers to query `index`, in no set order, on any thread. It may change them. */
-typedef void AnswerVisitor(void *data, size_t index, Reply *answers, size_t count,
-                           unsigned worker);
+typedef void AnswerVisitor(void *data, size_t index, Reply *answers, size_t count, unsigned worker);
 
 /* `sources` has one column, of distinct values: the argument that `direction` leaves. */
 bool score_queries(Engine *engine, Predicate predicate, Direction direction, const Rows *sources,

@@ -116,13 +116,19 @@ void graph_finish(Graph *graph)
     arena_free(scratch);
 }
 
-SparseRow graph_ends(const Graph *graph, Entity from, Hop hop)
+const Bundle *graph_bundle(const Graph *graph, Entity from, Hop hop)
 {
     const Bundle *bundle = graph_bundles(graph, from);
     size_t count = (size_t)(graph_bundles_end(graph, from) - bundle);
     for (; count > 1; count -= count / 2)
         bundle += bundle[count / 2].hop <= hop ? count / 2 : 0;
-    return count == 1 && bundle->hop == hop ? bundle_ends(graph, bundle) : (SparseRow){0};
+    return count == 1 && bundle->hop == hop ? bundle : NULL;
+}
+
+SparseRow graph_ends(const Graph *graph, Entity from, Hop hop)
+{
+    const Bundle *bundle = graph_bundle(graph, from, hop);
+    return bundle ? bundle_ends(graph, bundle) : (SparseRow){0};
 }
 
 SparseRow graph_domain(const Graph *graph, Hop hop)

@@ -99,6 +99,8 @@ static inline uint32_t graph_degree(const Graph *graph, Entity entity)
     return graph_bundles_end(graph, entity)->start - graph_bundles(graph, entity)->start;
 }
 
+/* NULL if the hop does not leave the entity. */
+const Bundle *graph_bundle(const Graph *graph, Entity from, Hop hop);
 /* Where a hop leads from an entity, in ascending order. */
 SparseRow graph_ends(const Graph *graph, Entity from, Hop hop);
 /* The entities that a hop leaves, in ascending order. */

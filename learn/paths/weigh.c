@@ -1,0 +1,224 @@
+#include "learn/paths/weigh.h"
+
+#include "base/sort.h"
+#include "learn/paths/outcome.h"
+#include "parser/print.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* What the figures of all targets together count for in the choice of one target's lane, in
+ * queries; and how much of the figure a model must gain to be e times as large. */
+static const double POOLED_QUERIES = 1000, PRICE_OF_SIZE = 0.001;
+/* Of `seconds`, for turning the outcomes into a program. */
+static const double RESERVED_SHARE = 0.04;
+
+typedef struct Campaign {
+    Study study;
+    const uint32_t *order; /* of the targets, the largest first */
+    double *efforts;       /* for each target, about in proportion to its time */
+    Outcome *outcomes;
+    pthread_mutex_t lock; /* guards what follows */
+    double effort_left;   /* of the targets that have not been begun */
+    size_t begun, done;
+    Marks pooled;
+} Campaign;
+
+static int best_lane(const double figures[LANES])
+{
+    int best = MIDDLE_LANE;
+    for (int lane = 0; lane < LANES; lane++)
+        best = figures[lane] > figures[best] ? lane : best;
+    return best;
+}
+
+static void show_progress(const Campaign *campaign, const char *phase)
+{
+    const Task *task = campaign->study.task;
+    const Marks *pooled = &campaign->pooled;
+    char figure[40] = "", left[40] = "";
+    if (pooled->count > 0)
+        snprintf(figure, sizeof figure, ", validation %.3f",
+                 pooled->gains[best_lane(pooled->gains)] / pooled->count);
+    if (task->deadline > 0)
+        snprintf(left, sizeof left, ", %.0f s left", fmax(0, task->deadline - clock_seconds()));
+    report_progress(task->context, "%s: %zu of %zu relations%s%s", phase, campaign->done,
+                    task->target_count, figure, left);
+}
+
+/* A target may take a little more than its share, since most do not need all of theirs. */
+static double begin_target(Campaign *campaign, size_t target)
+{
+    const Task *task = campaign->study.task;
+    pthread_mutex_lock(&campaign->lock);
+    double share = campaign->efforts[target] / campaign->effort_left;
+    campaign->effort_left -= campaign->efforts[target];
+    show_progress(campaign, "weighing paths");
+    pthread_mutex_unlock(&campaign->lock);
+    if (task->deadline == 0)
+        return 0;
+    double now = clock_seconds();
+    double left = task->deadline - RESERVED_SHARE * task->settings.seconds - now;
+    return now + fmax(left, 0) * fmin(1, 1.5 * share * pool_size(task->context->pool));
+}
+
+static void end_target(Campaign *campaign, const Marks *marks)
+{
+    pthread_mutex_lock(&campaign->lock);
+    campaign->done++;
+    campaign->pooled.count += marks->count;
+    for (int lane = 0; lane < LANES; lane++)
+        campaign->pooled.gains[lane] += marks->gains[lane];
+    pthread_mutex_unlock(&campaign->lock);
+}
+
+static void run_target(void *data, size_t index, unsigned worker)
+{
+    Campaign *campaign = data;
+    size_t target = campaign->order[index];
+    (void)worker;
+    double deadline = begin_target(campaign, target);
+    campaign->outcomes[target] =
+        learn_target(&campaign->study, target, deadline, arena_new(campaign->study.task->arena));
+    end_target(campaign, &campaign->outcomes[target].marks);
+}
+
+static void run_targets(Campaign *campaign)
+{
+    Task *task = campaign->study.task;
+    campaign->outcomes = NEW_ARRAY(task->arena, Outcome, task->target_count);
+    campaign->efforts = RAW_ARRAY(task->arena, double, task->target_count);
+    for (size_t i = 0; i < task->target_count; i++) {
+        campaign->efforts[i] = (double)task->targets[i].train[LABEL_POSITIVE].rows.count + 20;
+        campaign->effort_left += campaign->efforts[i];
+    }
+    campaign->order = sort_descending(task->arena, campaign->efforts, task->target_count);
+    pool_run(task->context->pool, task->target_count, run_target, campaign);
+}
+
+/* A target's validation figure in each lane, less the price of its size, summed over queries. */
+static void rate_lanes(const Outcome *outcome, double figures[LANES])
+{
+    for (int lane = 0; lane < LANES; lane++) {
+        double size = 1;
+        for (size_t i = 0; i < outcome->rules.count; i++)
+            size += outcome->rules.items[i].weights[lane] != 0;
+        figures[lane] = outcome->marks.gains[lane] - 0.05 * outcome->marks.losses[lane] -
+                        PRICE_OF_SIZE * outcome->marks.count * log(size);
+    }
+}
+
+/* Most targets have too few validation examples to choose alone. */
+static int *choose_lanes(const Task *task, const Outcome *outcomes)
+{
+    double(*figures)[LANES] = arena_raw(task->arena, task->target_count, sizeof *figures);
+    double pooled[LANES] = {0}, count = 1;
+    for (size_t i = 0; i < task->target_count; i++) {
+        rate_lanes(&outcomes[i], figures[i]);
+        count += outcomes[i].marks.count;
+        for (int lane = 0; lane < LANES; lane++)
+            pooled[lane] += figures[i][lane];
+    }
+    int *lanes = RAW_ARRAY(task->arena, int, task->target_count);
+    for (size_t i = 0; i < task->target_count; i++) {
+        for (int lane = 0; lane < LANES; lane++)
+            figures[i][lane] += POOLED_QUERIES * pooled[lane] / count;
+        lanes[i] = best_lane(figures[i]);
+    }
+    return lanes;
+}
+
+/* The rules that add most to the training facts come first. A labelled target is predicted above
+ * one half. */
+static void add_rules(Model *model, const Study *study, Predicate target, const Outcome *outcome,
+                      int lane)
+{
+    Arena *scratch = arena_new(study->task->arena);
+    double *importances = RAW_ARRAY(scratch, double, outcome->rules.count);
+    for (size_t i = 0; i < outcome->rules.count; i++)
+        importances[i] = outcome->rules.items[i].weights[lane] *
+                         sqrt(outcome->rules.items[i].record.right + 0.5);
+    const uint32_t *order = sort_descending(scratch, importances, outcome->rules.count);
+    double steps = outcome->labelled ? WEIGHT_STEPS * 2 * EVEN_SCORE : WEIGHT_STEPS;
+    for (size_t i = 0; i < outcome->rules.count; i++) {
+        const Weighed *weighed = &outcome->rules.items[order[i]];
+        if (weighed->weights[lane] == 0)
+            continue;
+        Clause *clause = path_rule_clause(model->arena, study->graph, target, &weighed->rule);
+        clause->weight = (Weight){WEIGHT_FIXED, weighed->weights[lane] / steps};
+        clause->where = study->task->where;
+        model_add_rule(model, clause, target, weighed->record.right, weighed->record.wrong);
+    }
+    arena_free(scratch);
+}
+
+static void add_semantics(Model *model, const Study *study)
+{
+    const Predicates *stepped = &study->stepped;
+    Semantics semantics = {.kind = SEMANTICS_VOTE,
+                           .steps = 1,
+                           .distinct = true,
+                           .named =
+                               COPY_ARRAY(model->arena, Predicate, stepped->items, stepped->count),
+                           .count = (uint32_t)stepped->count,
+                           .where = study->task->where};
+    vec_push(model->arena, &model->semantics, semantics);
+}
+
+static bool add_outcomes(Model *model, const Campaign *campaign)
+{
+    const Task *task = campaign->study.task;
+    const int *lanes = choose_lanes(task, campaign->outcomes);
+    size_t before = model->rules.count, sampled = 0;
+    for (size_t i = 0; i < task->target_count; i++) {
+        if (campaign->outcomes[i].diverged)
+            return report_divergence(task->context, task->where);
+        add_rules(model, &campaign->study, task->targets[i].predicate, &campaign->outcomes[i],
+                  lanes[i]);
+        sampled += campaign->outcomes[i].sampled;
+    }
+    if (model->rules.count == before)
+        model_remark(model, "no path between the arguments of the examples tells them from their "
+                            "rivals: try more facts, or a larger depth");
+    else
+        add_semantics(model, &campaign->study);
+    if (sampled > 0)
+        model_remark(model,
+                     "%zu of %zu relations were fitted to a sample of their facts, which is "
+                     "what their counts are of; more seconds would allow a larger one",
+                     sampled, task->target_count);
+    return true;
+}
+
+static bool check_task(const Task *task)
+{
+    for (size_t i = 0; i < task->target_count; i++) {
+        if (task->targets[i].arity == 2)
+            continue;
+        report_error(
+            task->context, task->where, "paths lead between two arguments, so %s has none",
+            predicate_label(task->arena, task->context->symbols, task->targets[i].predicate));
+        return report_hint(task->context, "learn it with method = perceptron");
+    }
+    if (task->settings.depth > MAX_HOPS) {
+        const Option *depth = option_find(task->options, "depth");
+        return report_error(task->context, depth ? depth->where : task->where,
+                            "depth must be from 1 to %d for paths", MAX_HOPS);
+    }
+    return true;
+}
+
+bool paths_weigh(Task *task, Model *model, const Clauses *proposed, bool mine)
+{
+    Campaign campaign = {.study = {task, .proposed = proposed, .mines = mine, .constants = mine},
+                         .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!check_task(task) ||
+        !option_flag(task->context, task->options, "constants", &campaign.study.constants))
+        return false;
+    show_progress(&campaign, "indexing the graph");
+    if (!study_prepare(&campaign.study))
+        return false;
+    run_targets(&campaign);
+    task_wind_up(task);
+    return add_outcomes(model, &campaign);
+}

@@ -88,6 +88,8 @@ const Step *draft_finish(Draft *draft)
                 step->back = MAX(step->back, draft->binder[i]);
         if (step->kind == STEP_SCAN)
             plan_preview(draft->plan->arena, step);
+        if (step->kind == STEP_EMIT && step->level > 0)
+            step[-1].completes = step[-1].probe.outputs.count == 1 && step->back == step->level - 1;
     }
     return draft->steps.items;
 }
@@ -128,7 +130,7 @@ Memory *draft_memory(Draft *draft)
 void draft_input(Draft *draft, Relation *relation, Index *index)
 {
     size_t limit = relation->visible * TOLERATED_GROWTH + TOLERATED_ROWS;
-    vec_push(draft->plan->arena, &draft->plan->inputs, (Input){relation, index, limit});
+    vec_push(draft->plan->arena, &draft->plan->inputs, (Input){relation, index, .limit = limit});
 }
 
 static Probe probe_new(Draft *draft, const Atom *atom, Relation *relation, Columns key)
@@ -214,6 +216,7 @@ void draft_intersection(Draft *draft, const Atom *const *atoms, Relation *const 
     for (uint32_t i = 0; i < count; i++) {
         probes[i] =
             probe_new(draft, atoms[i], relations[i], atom_bound_columns(atoms[i], draft->bound));
+        vec_last(&draft->plan->inputs).sketched = atoms[i]->arity == 2;
         note_membership(draft, relations[i]);
     }
     Step *step = draft_step(draft, STEP_INTERSECT);
@@ -248,4 +251,20 @@ bool draft_comparison(Draft *draft, const Literal *literal)
     step->comparison = literal->comparison;
     return (step->left = draft_expression(draft, left)) &&
            (step->right = draft_expression(draft, right));
+}
+
+void draft_difference(Draft *draft, uint32_t variable, const Term *known, int64_t offset)
+{
+    Arena *arena = draft->plan->arena;
+    Term args[] = {*known, term_constant(value_of_integer(draft->plan->context->symbols, offset))};
+    Term difference = {TERM_OPERATION, .operation = OPERATOR_SUBTRACT, .count = 2,
+                       .args = COPY_ARRAY(arena, Term, args, 2)};
+    Literal *literal = NEW(arena, Literal);
+    *literal = literal_of_comparison(arena, term_variable(variable), COMPARE_EQUAL, difference);
+    Subgoal *subgoal = NEW(arena, Subgoal);
+    *subgoal = subgoal_of_literal(arena, literal);
+    draft_binding(draft, literal->left, literal->right);
+    vec_last(&draft->steps).quiet = true;
+    draft_account(draft, subgoal, draft->steps.count - 1);
+    draft->bound[variable] = true;
 }

@@ -47,5 +47,7 @@ void draft_atom(Draft *draft, const Atom *atom, Access access, bool negated);
 void draft_intersection(Draft *draft, const Atom *const *atoms, Relation *const *relations,
                         uint32_t count);
 bool draft_comparison(Draft *draft, const Literal *literal);
+/* Binds a variable to `known` - `offset`, and fails if there is no such number. */
+void draft_difference(Draft *draft, uint32_t variable, const Term *known, int64_t offset);
 
 #endif

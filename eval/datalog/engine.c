@@ -131,7 +131,7 @@ static bool answer(Engine *engine, const Clause *goal, Arena *arena, Rows *out)
     if (!plan)
         return false;
     if (!plan->repeats)
-        return spread_run(plan, (Slice){0}, (Output){NULL, out, arena});
+        return spread_run(plan, (Slice){0}, (Output){.list = out, .arena = arena});
     Relation answers = relation_empty(engine->scratch, goal->head.arity);
     if (!spread_run(plan, (Slice){0}, (Output){.relation = &answers}))
         return false;

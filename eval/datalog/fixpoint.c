@@ -158,7 +158,7 @@ static bool run_reading(Fixpoint *fixpoint, Reading *reading, Slice delta)
  * that no match is found from both sides. */
 static bool take_turn(Fixpoint *fixpoint, Table *table)
 {
-    Slice delta = {&table->relation, table->relation.visible, table->relation.rows.count};
+    Slice delta = {&table->relation, table->relation.visible, table->relation.rows.count, NULL};
     for (size_t i = 0; i < table->first_readings.count; i++)
         if (!run_reading(fixpoint, table->first_readings.items[i], delta))
             return false;
@@ -220,7 +220,7 @@ static bool drain_with_extrema(Fixpoint *fixpoint)
     Slice *starts = RAW_ARRAY(scratch, Slice, fixpoint->tables.count);
     for (size_t i = 0; i < fixpoint->tables.count; i++) {
         const Relation *relation = &fixpoint->tables.items[i]->relation;
-        starts[i] = (Slice){relation, relation->visible, relation->rows.count};
+        starts[i] = (Slice){relation, relation->visible, relation->rows.count, NULL};
     }
     bool done = drain(fixpoint), superseded = false;
     for (size_t i = 0; i < fixpoint->extrema.count; i++)
@@ -254,7 +254,7 @@ static bool read_news(Fixpoint *fixpoint)
     }
     for (size_t i = 0; i < count; i++) {
         Watch watch = fixpoint->watches.items[i];
-        Slice news = {&watch.table->relation, watch.seen, watch.table->relation.visible};
+        Slice news = {&watch.table->relation, watch.seen, watch.table->relation.visible, NULL};
         if (news.from < news.to && !run_reading(fixpoint, watch.reading, news))
             return false;
     }

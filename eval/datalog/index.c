@@ -131,6 +131,16 @@ static bool is_inline(const Index *index, const uint32_t *slot)
     return slot[SLOT_LENGTH] == 1 && index->width == 1;
 }
 
+Matches index_entry(const Index *index, size_t place, Value *key)
+{
+    const uint32_t *slot = index->slots + place * slot_size(index);
+    if (index->direct)
+        key[0] = index->interval.low + (Value)place;
+    for (uint32_t i = 0; i < index->key_count && !index->direct; i++)
+        key[i] = slot[SLOT_KEY + i];
+    return index_list(index, slot);
+}
+
 static void pack(Arena *arena, Index *index, const Rows *rows, size_t count)
 {
     Interval interval = direct_interval(index, rows, count);

@@ -86,4 +86,7 @@ static ALWAYS_INLINE Matches index_list(const Index *index, const uint32_t *slot
                      slot[SLOT_LENGTH] & ~LIST_ROOMY};
 }
 
+/* The list in the slot at a place, and its key if it has one. */
+Matches index_entry(const Index *index, size_t place, Value *key);
+
 #endif

@@ -1,161 +1,21 @@
 #include "eval/datalog/plan.h"
 
-#include "eval/datalog/draft.h"
+#include "eval/datalog/planner.h"
 
 #include <math.h>
 
-/* A subgoal costs the number of ways in which it multiplies the matches. One that cannot multiply
- * them costs less than 1, the less the quicker it is. */
-static const double COST_EMPTY = 0, COST_COMPARE = 0.1, COST_MEMBER = 0.2, COST_NEGATION = 0.3,
-                    COST_EXISTS = 0.4, COST_COMPUTE = 0.5, COST_ASK = 0.6, COST_AGGREGATE = 0.7,
-                    COST_GUARD = 0.8, COST_OPEN_RANGE = 100, COST_GROUPS = 1e300;
 /* Repeats are filtered out of the middle of a join that is expected to have this many matches. */
 static const double ROWS_WORTH_FILTERING = 64;
-
-/* The planning of one body. */
-typedef struct Planner {
-    Draft draft;
-    const Subgoals *body;
-    Prospect *prospects; /* for each subgoal that is an atom */
-    bool *placed;
-    size_t waiting;
-    uint32_t *mentions; /* for each variable, by how many subgoals that wait */
-    bool every_match;   /* is wanted, even those that differ in no variable that is kept */
-    bool projected;     /* a variable that made matches differ has gone out of use */
-} Planner;
 
 static Arena *arena_of(const Planner *planner)
 {
     return planner->draft.plan->arena;
 }
 
-static bool planner_start(Planner *planner, Draft draft, const Subgoals *body)
-{
-    Arena *arena = draft.plan->arena;
-    Catalog *catalog = draft.plan->catalog;
-    *planner = (Planner){.draft = draft, .body = body, .waiting = body->count};
-    planner->prospects = NEW_ARRAY(arena, Prospect, body->count);
-    planner->placed = NEW_ARRAY(arena, bool, body->count);
-    planner->mentions = NEW_ARRAY(arena, uint32_t, draft.variable_count);
-    vec_reserve(arena, &planner->draft.steps, body->count + 2);
-    for (size_t i = 0; i < body->count; i++) {
-        const Subgoal *subgoal = &body->items[i];
-        for (size_t k = 0; k < subgoal->variables.count; k++)
-            planner->mentions[subgoal->variables.items[k]]++;
-        planner->prospects[i].relation = subgoal->relation;
-        if (literal_has_atom(subgoal->literal) && !subgoal->relation &&
-            !catalog->survey(catalog, subgoal->literal->atom.predicate, &planner->prospects[i]))
-            return false;
-    }
-    return true;
-}
-
 static bool planner_start_inner(Planner *planner, const Planner *outer, const Subgoals *body)
 {
     const Draft *draft = &outer->draft;
     return planner_start(planner, draft_new(draft->plan, draft->bound, draft->rows), body);
-}
-
-static bool is_kept(const Planner *planner, uint32_t variable)
-{
-    return planner->every_match || planner->draft.last_use[variable] == FOREVER;
-}
-
-/* Whether nothing else needs the variables that the subgoal would bind. */
-static bool is_existential(const Planner *planner, const Subgoal *subgoal)
-{
-    for (size_t i = 0; i < subgoal->variables.count; i++) {
-        uint32_t variable = subgoal->variables.items[i];
-        if (!planner->draft.bound[variable] &&
-            (planner->mentions[variable] > 1 || is_kept(planner, variable)))
-            return false;
-    }
-    return true;
-}
-
-/* A rewrite puts first the hidden atom that says what is wanted of the rest. */
-static bool is_guard(const Planner *planner, size_t index)
-{
-    const Symbols *symbols = planner->draft.plan->context->symbols;
-    return index == 0 && planner->waiting == planner->body->count &&
-           predicate_is_hidden(symbols, planner->body->items[0].literal->atom.predicate);
-}
-
-static double atom_cost(const Planner *planner, size_t index)
-{
-    const Subgoal *subgoal = &planner->body->items[index];
-    const Atom *atom = &subgoal->literal->atom;
-    Prospect prospect = planner->prospects[index];
-    Columns key = atom_bound_columns(atom, planner->draft.bound);
-    if (prospect.relation && prospect.relation->visible == 0)
-        return COST_EMPTY;
-    if (subgoal_is_test(subgoal, planner->draft.bound))
-        return prospect.relation ? COST_MEMBER : COST_ASK;
-    if (!prospect.relation && !key && is_guard(planner, index))
-        return COST_GUARD;
-    if ((prospect.relation || key) && is_existential(planner, subgoal))
-        return prospect.relation ? COST_EXISTS : COST_ASK;
-    if (planner->waiting == 1)
-        return 1;
-    if (prospect.relation)
-        return relation_fanout(prospect.relation, key);
-    return 2 * pow(1 + prospect.size, 1 - (double)columns_count(key) / atom->arity);
-}
-
-static double subgoal_cost(const Planner *planner, size_t index)
-{
-    const Subgoal *subgoal = &planner->body->items[index];
-    const Literal *literal = subgoal->literal;
-    const Draft *draft = &planner->draft;
-    if (literal->kind == LITERAL_ATOM)
-        return atom_cost(planner, index);
-    if (!subgoal_is_ready(subgoal, draft->bound))
-        return subgoal_can_group(subgoal, draft->bound, draft->variable_count) ? COST_GROUPS
-                                                                               : INFINITY;
-    if (literal->kind == LITERAL_NEGATED)
-        return planner->prospects[index].relation ? COST_NEGATION : COST_ASK;
-    if (literal->kind == LITERAL_AGGREGATE)
-        return COST_AGGREGATE;
-    if (term_is_collection(literal->right) && comparison_target(literal, draft->bound))
-        return collection_size(literal->right, COST_OPEN_RANGE);
-    return subgoal->fallible ? COST_COMPUTE : COST_COMPARE;
-}
-
-static bool is_connected(const Planner *planner, const Subgoal *subgoal)
-{
-    for (size_t i = 0; i < subgoal->variables.count; i++)
-        if (planner->draft.bound[subgoal->variables.items[i]])
-            return true;
-    return false;
-}
-
-/* The subgoal to place next, or SIZE_MAX if none can be. A cross product is put off. */
-static size_t choose(const Planner *planner, double *cost)
-{
-    size_t best = SIZE_MAX;
-    double lowest = INFINITY;
-    for (size_t i = 0; i < planner->body->count; i++) {
-        if (planner->placed[i])
-            continue;
-        double own = subgoal_cost(planner, i), rank = own;
-        if (own > 1 && own < COST_GROUPS && !is_connected(planner, &planner->body->items[i]))
-            rank = fmin(own * own, COST_GROUPS / 2);
-        if (rank < lowest) {
-            best = i;
-            lowest = rank;
-            *cost = own;
-        }
-    }
-    return best;
-}
-
-static void take(Planner *planner, size_t index)
-{
-    const Subgoal *subgoal = &planner->body->items[index];
-    planner->placed[index] = true;
-    planner->waiting--;
-    for (size_t i = 0; i < subgoal->variables.count; i++)
-        planner->mentions[subgoal->variables.items[i]]--;
 }
 
 static bool open_atom(Planner *planner, const Subgoal *subgoal, Access *out)
@@ -197,7 +57,7 @@ static bool place_intersection(Planner *planner, size_t index, bool *placed)
         return true;
     for (size_t i = 0; i < planner->body->count && count < MOST; i++)
         if (!planner->placed[i] && can_intersect(planner, i, members[0])) {
-            take(planner, i);
+            planner_take(planner, i);
             members[count++] = &planner->body->items[i];
         }
     if (!(*placed = count > 1))
@@ -359,7 +219,7 @@ static bool place(Planner *planner, size_t index)
     size_t first = draft->steps.count;
     bool ready = subgoal_is_ready(subgoal, draft->bound);
     if (ready)
-        take(planner, index);
+        planner_take(planner, index);
     if (!(ready ? place_literal(planner, index) : place_groups(planner, subgoal)))
         return false;
     if (subgoal->fallible && !draft->plan->rule->lenient)
@@ -370,6 +230,29 @@ static bool place(Planner *planner, size_t index)
     return true;
 }
 
+/* Binds variables of a subgoal by solving equations for them. The equations are still tested. */
+static bool place_solutions(Planner *planner, size_t index)
+{
+    const Subgoal *subgoal = &planner->body->items[index];
+    Relation **relation = &planner->prospects[index].relation;
+    Draft *draft = &planner->draft;
+    if (planner->computes && subgoal->literal->kind == LITERAL_ATOM && !*relation &&
+        !atom_bound_columns(&subgoal->literal->atom, draft->bound)) {
+        Access access;
+        if (!open_atom(planner, subgoal, &access))
+            return false;
+        *relation = access.relation;
+    }
+    for (Solution solution; planner_solve(planner, index, &solution);) {
+        draft_difference(draft, solution.variable, solution.known, solution.offset);
+        if (*relation) {
+            draft_input(draft, *relation, NULL);
+            vec_last(&draft->plan->inputs).small = (Columns)1 << solution.column;
+        }
+    }
+    return true;
+}
+
 /* Nothing follows an empty relation, so nothing more is computed for it. */
 static bool place_failure(Planner *planner, size_t index)
 {
@@ -377,14 +260,9 @@ static bool place_failure(Planner *planner, size_t index)
     if (!open_atom(planner, &planner->body->items[index], &access))
         return false;
     Plan *plan = planner->draft.plan;
-    vec_push(plan->arena, &plan->inputs, (Input){access.relation, NULL, 0});
+    vec_push(plan->arena, &plan->inputs, (Input){.relation = access.relation});
     draft_step(&planner->draft, STEP_FAIL);
     return true;
-}
-
-static bool is_live(const Planner *planner, uint32_t variable)
-{
-    return planner->mentions[variable] > 0 || is_kept(planner, variable);
 }
 
 /* Notes whether the subgoal just placed was the last to need a variable that was bound before. */
@@ -393,7 +271,8 @@ static void note_projection(Planner *planner, const Subgoal *subgoal, size_t fir
     for (size_t i = 0; i < subgoal->variables.count; i++) {
         uint32_t variable = subgoal->variables.items[i];
         int binder = planner->draft.binder[variable];
-        planner->projected |= binder >= 0 && binder < (int)first && !is_live(planner, variable);
+        planner->projected |=
+            binder >= 0 && binder < (int)first && !planner_needs(planner, variable);
     }
 }
 
@@ -403,7 +282,7 @@ static void place_filter(Planner *planner)
     Draft *draft = &planner->draft;
     Registers live = {RAW_ARRAY(arena_of(planner), uint32_t, draft->variable_count), 0};
     for (uint32_t i = 0; i < draft->variable_count; i++)
-        if (draft->bound[i] && draft->binder[i] >= 0 && is_live(planner, i))
+        if (draft->bound[i] && draft->binder[i] >= 0 && planner_needs(planner, i))
             live.items[live.count++] = i;
     Step *step = draft_step(draft, STEP_DISTINCT);
     step->registers = live;
@@ -415,18 +294,20 @@ static void place_filter(Planner *planner)
 static bool place_all(Planner *planner, StepKind ending)
 {
     Draft *draft = &planner->draft;
-    double cost = 0;
-    for (size_t index; (index = choose(planner, &cost)) != SIZE_MAX;) {
-        if (cost == COST_EMPTY && planner->body->items[index].literal->kind == LITERAL_ATOM)
+    for (Choice choice; (choice = planner_choose(planner)).index != SIZE_MAX;) {
+        size_t index = choice.index;
+        if (choice.empty)
             return place_failure(planner, index);
-        if (ending == STEP_EMIT && planner->projected && cost >= 1 &&
+        if (ending == STEP_EMIT && planner->projected && choice.fanout >= 1 &&
             draft->rows >= ROWS_WORTH_FILTERING)
             place_filter(planner);
+        if (!place_solutions(planner, index))
+            return false;
         size_t first = draft->steps.count;
         if (!place(planner, index))
             return false;
         note_projection(planner, &planner->body->items[index], first);
-        draft->rows *= cost < COST_GROUPS ? fmax(cost, 1) : COST_OPEN_RANGE;
+        draft->rows *= fmax(choice.fanout, 1);
     }
     draft_step(draft, ending);
     return true;
@@ -434,7 +315,7 @@ static bool place_all(Planner *planner, StepKind ending)
 
 static void place_driver(Planner *planner, const Subgoal *driver)
 {
-    take(planner, (size_t)(driver - planner->body->items));
+    planner_take(planner, (size_t)(driver - planner->body->items));
     draft_driver(&planner->draft, &driver->literal->atom);
     draft_account(&planner->draft, driver, 0);
     subgoal_bind(driver, planner->draft.bound);
@@ -449,6 +330,46 @@ static bool may_repeat(const Draft *draft, const Atom *head)
         if (draft->binder[i] >= 0 && !in_head[i])
             return true;
     return false;
+}
+
+static uint32_t count_occurrences(const Atom *atom, uint32_t variable)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < atom->arity; i++)
+        count += atom->args[i].kind == TERM_VARIABLE && atom->args[i].variable == variable;
+    return count;
+}
+
+static bool is_carried(const Rule *rule, const Subgoal *scanned, uint32_t variable)
+{
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const Subgoal *other = &rule->body.items[i];
+        for (size_t k = 0; k < other->variables.count && other != scanned; k++)
+            if (other->variables.items[k] == variable)
+                return false;
+    }
+    return count_occurrences(&scanned->literal->atom, variable) == 1 &&
+           count_occurrences(&rule->head, variable) == 1;
+}
+
+/* Batches pay only where a later step loops. */
+static uint32_t find_carried(const Draft *draft)
+{
+    const Step *scan = draft->steps.items;
+    bool loops = false;
+    for (size_t i = 1; i < draft->steps.count; i++)
+        loops |= scan[i].kind <= STEP_INTERSECT;
+    uint32_t arity = scan->probe.row.count;
+    if (!loops || scan->kind != STEP_SCAN || arity < 2 || arity > WORD_BITS ||
+        vec_last(&draft->steps).kind != STEP_EMIT)
+        return NONE;
+    for (uint32_t i = arity; i-- > 0;) {
+        uint32_t variable = scan->probe.outputs.items[i];
+        if (variable < draft->variable_count &&
+            is_carried(draft->plan->rule, scan->subgoal, variable))
+            return variable;
+    }
+    return NONE;
 }
 
 Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *request)
@@ -472,6 +393,7 @@ Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *
         return NULL;
     vec_last(&draft->steps).registers = draft_registers(draft, rule->head.args, rule->head.arity);
     plan->repeats = may_repeat(draft, &rule->head);
+    plan->carried = find_carried(draft);
     plan->steps = draft_finish(draft);
     return plan;
 }

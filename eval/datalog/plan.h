@@ -19,9 +19,12 @@ Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *
 /* Whether the sizes that it was made for still hold. */
 static inline bool plan_is_current(const Plan *plan)
 {
-    for (size_t i = 0; i < plan->inputs.count; i++)
-        if (plan->inputs.items[i].relation->visible > plan->inputs.items[i].limit)
+    for (size_t i = 0; i < plan->inputs.count; i++) {
+        const Input *input = &plan->inputs.items[i];
+        if (input->relation->visible > input->limit ||
+            (input->small && input->small & relation_large_columns(input->relation)))
             return false;
+    }
     return true;
 }
 

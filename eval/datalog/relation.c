@@ -24,6 +24,9 @@ void relation_truncate(Relation *relation, size_t count)
     while (relation->rows.count > count)
         members_pop(&relation->members, &relation->rows);
     relation->visible = MIN(relation->visible, count);
+    relation->sketch.covered = MIN(relation->sketch.covered, count);
+    relation->inspected = MIN(relation->inspected, count);
+    relation_drop_caches(relation);
 }
 
 Index *relation_index(Relation *relation, Columns key)
@@ -36,13 +39,92 @@ Index *relation_index(Relation *relation, Columns key)
     return relation->indexes = index;
 }
 
+void relation_update_sketch(Relation *relation)
+{
+    enum { FEWEST_BITS_PER_ROW = 8 };
+    Sketch *sketch = &relation->sketch;
+    size_t wanted = MIN(relation->visible * FEWEST_BITS_PER_ROW, INT32_MAX);
+    if (relation->members.dense && sketch->bits == 0)
+        return;
+    if (sketch->bits < wanted) {
+        arena_release(relation->arena, sketch->words, sketch->bits / 8);
+        size_t size = wanted * 3 / 2 / WORD_BITS + 1;
+        *sketch = (Sketch){NEW_ARRAY(relation->arena, uint64_t, size), size * WORD_BITS, 0};
+    }
+    for (; sketch->covered < relation->visible; sketch->covered++) {
+        uint64_t hash = row_hash(rows_at(&relation->rows, sketch->covered), relation->rows.arity);
+        size_t bit = hash_place(hash, sketch->bits);
+        sketch->words[bit / WORD_BITS] |= (uint64_t)1 << bit % WORD_BITS;
+    }
+}
+
+/* Of the lists of an index, or else the sieve of a column. */
+typedef struct CachedBits {
+    BitRows rows;
+    const Index *index;
+    uint32_t column;
+} CachedBits;
+
+void relation_expect_threads(Relation *relation, unsigned count)
+{
+    while (relation->caches.count < count)
+        vec_push(relation->arena, &relation->caches, (Cache){0});
+}
+
+static BitRows *cached_bits(Relation *relation, unsigned thread, const Index *index,
+                            uint32_t column)
+{
+    relation_expect_threads(relation, 1);
+    Cache *cache = &relation->caches.items[thread];
+    for (size_t i = 0; i < cache->items.count; i++)
+        if (cache->items.items[i]->index == index && cache->items.items[i]->column == column)
+            return &cache->items.items[i]->rows;
+    if (!cache->arena)
+        cache->arena = arena_new(relation->arena);
+    CachedBits *bits = NEW(cache->arena, CachedBits);
+    *bits =
+        (CachedBits){{cache->arena, .keys.rows.arity = relation->rows.arity - 1}, index, column};
+    vec_push(cache->arena, &cache->items, bits);
+    return &bits->rows;
+}
+
+BitRows *relation_list_bits(Relation *relation, unsigned thread, const Index *index)
+{
+    return cached_bits(relation, thread, index, NONE);
+}
+
+BitRows *relation_sieve(Relation *relation, unsigned thread, uint32_t column)
+{
+    return cached_bits(relation, thread, NULL, column);
+}
+
+void relation_drop_caches(Relation *relation)
+{
+    for (size_t i = 0; i < relation->caches.count; i++) {
+        arena_free(relation->caches.items[i].arena);
+        relation->caches.items[i] = (Cache){0};
+    }
+}
+
+Columns relation_large_columns(Relation *relation)
+{
+    for (; relation->inspected < relation->visible; relation->inspected++) {
+        const Value *row = rows_at(&relation->rows, relation->inspected);
+        for (uint32_t i = 0; i < MIN(relation->rows.arity, WORD_BITS); i++)
+            relation->large |= (Columns)!value_is_small(row[i]) << i;
+    }
+    return relation->large;
+}
+
 /* HyperLogLog, after Flajolet et al. (2007), with linear counting for the small range. */
-static double count_values(const Rows *rows, size_t count, uint32_t column)
+double rows_count_keys(const Rows *rows, Columns key)
 {
     enum { REGISTERS = 64 };
     uint8_t ranks[REGISTERS] = {0};
-    for (size_t i = 0; i < count; i++) {
-        uint64_t hash = row_hash(&rows_at(rows, i)[column], 1);
+    for (size_t i = 0; i < rows->count; i++) {
+        uint64_t hash = 0;
+        for (Columns rest = key; rest; rest &= rest - 1)
+            hash = row_hash((Value[]){rows_at(rows, i)[__builtin_ctzll(rest)], hash >> 32}, 2);
         uint8_t rank = (uint8_t)(__builtin_clzll(hash * REGISTERS | 1) + 1);
         if (rank > ranks[hash_place(hash, REGISTERS)])
             ranks[hash_place(hash, REGISTERS)] = rank;
@@ -63,8 +145,10 @@ static double variety(Relation *relation, uint32_t column)
         relation->variety = NEW_ARRAY(relation->arena, float, relation->rows.arity);
         relation->surveyed = relation->visible;
     }
+    Rows visible = relation->rows;
+    visible.count = relation->visible;
     if (relation->variety[column] == 0)
-        relation->variety[column] = (float)count_values(&relation->rows, relation->visible, column);
+        relation->variety[column] = (float)rows_count_keys(&visible, (Columns)1 << column);
     return relation->variety[column];
 }
 

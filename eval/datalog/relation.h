@@ -2,7 +2,20 @@
 #ifndef DLP_EVAL_DATALOG_RELATION_H
 #define DLP_EVAL_DATALOG_RELATION_H
 
+#include "eval/datalog/bit_rows.h"
 #include "eval/datalog/index.h"
+
+/* One bit for each hash of a visible row: most rows that are absent are known to be at a glance. */
+typedef struct Sketch {
+    uint64_t *words;
+    size_t bits, covered;
+} Sketch;
+
+/* The bit rows that one thread has made for a relation. They only save work, and may be dropped. */
+typedef struct Cache {
+    Arena *arena;
+    Vec(struct CachedBits *) items;
+} Cache;
 
 typedef struct Relation {
     Arena *arena;
@@ -11,8 +24,12 @@ typedef struct Relation {
     size_t visible;
     Members members;
     Index *indexes;
-    float *variety;  /* for each column, about how many values it has; 0 until it is needed */
-    size_t surveyed; /* how many rows were visible then */
+    Sketch sketch;
+    Vec(Cache) caches; /* for each thread */
+    float *variety;    /* for each column, about how many values it has; 0 until it is needed */
+    size_t surveyed;   /* how many rows were visible then */
+    Columns large;     /* see relation_large_columns() */
+    size_t inspected;  /* the rows that it takes in */
 } Relation;
 
 static inline Relation relation_empty(Arena *arena, uint32_t arity)
@@ -35,6 +52,28 @@ static inline void relation_update_index(Relation *relation, Index *index)
         index_cover(relation->arena, index, &relation->rows, relation->visible);
 }
 
+/* Does nothing for a relation whose members are bits. */
+void relation_update_sketch(Relation *relation);
+
+/* False only if the row is not visible. The sketch must have bits. */
+static ALWAYS_INLINE bool sketch_admits(const Sketch *sketch, const Value *row, uint32_t arity)
+{
+    size_t bit = hash_place(row_hash(row, arity), sketch->bits);
+    return sketch->words[bit / WORD_BITS] >> bit % WORD_BITS & 1;
+}
+
+/* Call it before threads other than the first use the next two. */
+void relation_expect_threads(Relation *relation, unsigned count);
+/* The lists of an index whose width is 1. */
+BitRows *relation_list_bits(Relation *relation, unsigned thread, const Index *index);
+/* The values of one column that a thread has offered it, by those of the others. */
+BitRows *relation_sieve(Relation *relation, unsigned thread, uint32_t column);
+void relation_drop_caches(Relation *relation);
+
+/* The columns in which a visible row has had something other than a small integer. */
+Columns relation_large_columns(Relation *relation);
+/* About how many different keys some rows have. */
+double rows_count_keys(const Rows *rows, Columns key);
 /* About how many visible rows share the values of a key. */
 double relation_fanout(Relation *relation, Columns key);
 

@@ -69,9 +69,11 @@ typedef struct Remainder {
 
 typedef struct Step {
     StepKind kind;
-    int level;   /* its place in the list */
-    int back;    /* where to go on once all its matches are tried */
-    int retreat; /* ... and if it has none */
+    int level;      /* its place in the list */
+    int back;       /* where to go on once all its matches are tried */
+    int retreat;    /* ... and if it has none */
+    bool quiet;     /* a fault only makes it fail */
+    bool completes; /* a lookup whose one output is all that the head still lacks */
     Probe probe;
     Registers registers;
     uint32_t target;
@@ -92,6 +94,8 @@ typedef struct Input {
     Relation *relation;
     Index *index; /* or NULL */
     size_t limit;
+    Columns small; /* ... or if one of these columns gets a value that is not a small integer */
+    bool sketched;
 } Input;
 
 struct Plan {
@@ -106,9 +110,12 @@ struct Plan {
     bool serial;      /* it changes something other than its output */
     bool repeats;     /* it may give a row more than once */
     uint32_t filters; /* how many STEP_DISTINCT it has; `target` numbers them */
-    Arena *scratch;   /* for functions of text, or NULL */
-    Value *buffer;    /* for rows on their way out */
-    int64_t patience; /* the work that is left before the budget is next looked at */
+    /* A variable that only the first scan and the head have, each once; or NONE. See Slice. */
+    uint32_t carried;
+    size_t fewest_for_batches; /* rows, below which they did not pay */
+    Arena *scratch;            /* for functions of text, or NULL */
+    Value *buffer;             /* for rows on their way out */
+    int64_t patience;          /* the work that is left before the budget is next looked at */
 };
 
 #endif

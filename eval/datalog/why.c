@@ -169,7 +169,8 @@ static bool inquire(Prover *prover, uint32_t fact, Inquiry *inquiry)
         return true;
     inquiry->found.arity = inquiry->rule.head.arity;
     inquiry->found.count = 0;
-    if (!spread_run(inquiry->plan, (Slice){0}, (Output){NULL, &inquiry->found, prover->arena}))
+    if (!spread_run(inquiry->plan, (Slice){0},
+                    (Output){.list = &inquiry->found, .arena = prover->arena}))
         return false;
     for (size_t i = 0; i < inquiry->found.count; i++)
         add_match(prover, fact, inquiry, rows_at(&inquiry->found, i));

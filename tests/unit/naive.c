@@ -128,7 +128,7 @@ static void solve_comparison(const Search *search, const Literal *literal, uint6
     } else {
         int order = value_compare(symbols, value_of(symbols, literal->left, bindings),
                                   value_of(symbols, right, bindings));
-        bool holds[] = {order == 0, order != 0, order < 0, order <= 0, order > 0, order >= 0};
+        bool holds[] = {order == 0, order != 0, order<0, order <= 0, order> 0, order >= 0};
         if (holds[literal->comparison])
             solve(search, done, bindings);
     }

@@ -117,12 +117,18 @@ static void write_aggregate(Writer *writer, bool own_group)
 
 static void write_computation(Writer *writer)
 {
+    if (writer->variables > 1 && chance(writer, 25)) {
+        text_printf(&writer->text, "V0 = V%u - %" PRId64, writer->variables - 1,
+                    writer->dice->spacing);
+        return;
+    }
     uint32_t result = chance(writer, 70) ? writer->variables : 0;
     text_printf(&writer->text, "V%u = (", result);
     write_bound(writer);
     text_puts(&writer->text, chance(writer, 50) ? " + " : " - ");
     write_bound(writer);
-    text_printf(&writer->text, ") mod %" PRId64, writer->dice->constants * writer->dice->spacing);
+    text_printf(&writer->text, ") // %" PRId64 " mod %u * %" PRId64, writer->dice->spacing,
+                writer->dice->constants, writer->dice->spacing);
     writer->variables = MAX(writer->variables, result + 1);
 }
 

@@ -82,7 +82,8 @@ static void compare_relation(Trial *trial, uint32_t which)
     Predicate predicate = trial->predicates[which];
     text_printf(&trial->log, "%% all of p%u\n", which);
     expect(trial, engine_relation(trial->fixture->engine, predicate, trial->fixture->arena, &rows));
-    expect(trial, rows_match(trial->fixture->arena, &rows, naive_relation(oracle(trial), predicate)));
+    expect(trial,
+           rows_match(trial->fixture->arena, &rows, naive_relation(oracle(trial), predicate)));
 }
 
 /* Checks that each step is a match of its rule's atoms. */
@@ -125,7 +126,8 @@ static void explain(Trial *trial)
     expect(trial, engine_test(fixture->engine, predicate, &(Rows){random_arity(which), row, 1, 1},
                               &holds));
     expect(trial, engine_why(fixture->engine, predicate, row, fixture->arena, &proof));
-    expect(trial, holds == (height != NONE) && height == (proof ? proof_height(trial, proof) : NONE));
+    expect(trial,
+           holds == (height != NONE) && height == (proof ? proof_height(trial, proof) : NONE));
     if (!holds)
         expect(trial, engine_why_not(fixture->engine, predicate, row, fixture->arena, &obstacles));
 }

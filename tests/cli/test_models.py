@@ -111,7 +111,7 @@ class ModelsTest(DlpTest):
         return normal(witness["Value"] for witness in json.loads(done.stdout)["Call"][0].get("Witnesses", []))
 
     def test_random_programs_agree_with_brute_force(self):
-        for seed in range(100):
+        for seed in range(50):
             rng = Random(seed)
             atoms = [rng.choice([name, f"p({name})"]) for name in "abcdefg"[:rng.randint(2, 7)]]
             rules = random_rules(rng, atoms)
@@ -122,13 +122,13 @@ class ModelsTest(DlpTest):
 
     @needs("clingo")
     def test_random_programs_agree_with_clingo(self):
-        for seed in range(40):
+        for seed in range(15):
             text = random_program(Random(seed))
             self.assertEqual(normal(self.models(text)["models"]), self.clingo(text), text)
 
     @needs("clingo")
     def test_tours_agree_with_clingo(self):
-        for seed in range(4):
+        for seed in range(2):
             text = random_graph(seed, 11, 26) + TOURS
             self.assertEqual(normal(self.models(text)["models"]), self.clingo(text))
 

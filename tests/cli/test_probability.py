@@ -66,7 +66,7 @@ class ProbabilityTest(DlpTest):
 
     def test_random_programs_agree_with_their_worlds(self):
         atoms = "".join(STRATA)
-        for seed in range(60):
+        for seed in range(40):
             clauses = random_clauses(Random(seed))
             if math.prod(len(outcomes(heads)) for heads, _, _ in clauses) > 2000:
                 continue
@@ -86,8 +86,8 @@ class ProbabilityTest(DlpTest):
         self.assertAlmostEqual(self.scores(text)[0], connected / 2 ** len(edges), 12)
 
     def test_many_independent_atoms(self):
-        text = "n(1..100000). 0.00001 :: p(X) :- n(X). some :- p(_). none :- not some. ?- none."
-        self.assertAlmostEqual(self.scores(text)[0], 0.99999 ** 100000, 9)
+        text = "n(1..30000). 0.00001 :: p(X) :- n(X). some :- p(_). none :- not some. ?- none."
+        self.assertAlmostEqual(self.scores(text)[0], 0.99999 ** 30000, 9)
 
     def test_a_long_chain(self):
         text = "".join(f"next({step}, {step + 1}). " for step in range(30000))

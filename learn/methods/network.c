@@ -1,49 +1,19 @@
 /* Trains networks through the rules that use them, after Takemura and Inoue (2024), along with the
  * `?` weights and the holes of those rules. */
 #include "learn/methods/method.h"
-#include "learn/network/fit.h"
-#include "learn/network/inputs.h"
-#include "parser/clause.h"
+#include "learn/network/search.h"
 #include "parser/print.h"
-
-#include <math.h>
 
 enum { MAX_SHIFT = 1024 };
 
-static bool read_regimen(const Task *task, Regimen *regimen)
+static bool read_regimen(Task *task, Regimen *regimen)
 {
     int loss = LOSS_LIKELIHOOD;
-    regimen->shift = NONE;
+    *regimen = (Regimen){.task = task, .shift = NONE};
     bool valid = option_word(task->context, task->options, "loss", LOSS_NAMES, &loss) &&
                  option_count(task->context, task->options, "shift", 0, MAX_SHIFT, &regimen->shift);
     regimen->loss = (Loss)loss;
     return valid;
-}
-
-/* The option governs the targets, and what lies between them and the networks and has none. */
-static void impose_semantics(Task *task, Program *program, Model *model)
-{
-    const Dependencies *dependencies = dependencies_new(task->arena, program);
-    bool *needed = NEW_ARRAY(task->arena, bool, dependencies->count);
-    for (size_t i = 0; i < task->target_count; i++)
-        needed[task->targets[i].predicate] = true;
-    sparse_reach(task->arena, &dependencies->uses, needed);
-    SemanticsKind kind = task->settings.semantics;
-    Semantics semantics = {.kind = kind,
-                           .bias = kind == SEMANTICS_LNN,
-                           .named = RAW_ARRAY(model->arena, Predicate, dependencies->count),
-                           .where = task->where};
-    for (Predicate p = 0; p < dependencies->count; p++) {
-        const Definition *definition = program_definition(program, p);
-        bool target = task_target(task, p) != NULL;
-        if (needed[p] && !definition->neural &&
-            (target || (dependencies->neural[p] && !definition->semantics)))
-            semantics.named[semantics.count++] = p;
-    }
-    if (semantics.count > 0) {
-        program_add_semantics(program, &semantics);
-        vec_push(model->arena, &model->semantics, semantics);
-    }
 }
 
 static const char *spell_example(const Task *task, const Exercise *exercise)
@@ -75,11 +45,11 @@ static bool check_course(const Task *task, const Course *course)
     return true;
 }
 
-static void keep_networks(const Fit *fit, Model *model)
+static void keep_networks(const Training *training, Model *model)
 {
-    const Symbols *symbols = fit->course.task->context->symbols;
-    Networks networks = trainer_networks(fit->trainer, model->arena);
-    Text names = {.arena = fit->course.arena};
+    const Symbols *symbols = training->course.task->context->symbols;
+    Networks networks = trainer_networks(training->trainer, model->arena);
+    Text names = {.arena = training->course.arena};
     for (size_t i = 0; i < networks.count; i++) {
         const Network *network = networks.items[i];
         vec_push(model->arena, &model->declarations,
@@ -87,34 +57,52 @@ static void keep_networks(const Fit *fit, Model *model)
         text_puts(&names, i > 0 ? ", " : "");
         print_value(&names, symbols, network->name);
     }
-    if (networks.count == 0 || model->trace.count == 0)
+    for (size_t i = 0; i < training->trace.count; i++)
+        vec_push(model->arena, &model->trace, training->trace.items[i]);
+    if (networks.count == 0 || training->trace.count == 0)
         return;
-    TracePoint last = vec_last(&model->trace);
+    TracePoint last = vec_last(&training->trace);
     model_remark(model, "trained %s on %zu examples for %.3g %s%s; the loss is now about %.2g",
-                 text_string(&names), fit->course.train.count, last.epoch,
-                 last.epoch == 1 ? "epoch" : "epochs", fit->stopped ? ", stopping early" : "",
+                 text_string(&names), training->course.train.count, last.epoch,
+                 last.epoch == 1 ? "epoch" : "epochs", training->stopped ? ", stopping early" : "",
                  last.loss);
 }
 
-/* Counts, for each weight, the examples whose scores it enters. */
-static void keep_weights(const Fit *fit, Model *model)
+static void keep_weights(const Training *training, Model *model)
 {
-    size_t first = model->rules.count;
-    for (size_t i = 0; i < fit->weights.all.count; i++) {
-        const Clause *written = fit->weights.all.items[i].clause;
-        Clause *fitted = clause_copy(model->arena, written);
-        fitted->weight = (Weight){WEIGHT_FITTED, fit->weights.all.items[i].value};
-        model_add_rule(model, fitted, fit->course.task->targets->predicate, 0, 0);
-        vec_last(&model->rules).replaces = written;
-    }
-    for (size_t i = 0; i < fit->course.train.count; i++) {
-        const Exercise *exercise = &fit->course.train.items[i];
+    const Course *course = &training->course;
+    Unknown *unknowns = course->unknowns.all.items;
+    for (size_t i = 0; i < course->train.count; i++) {
+        const Exercise *exercise = &course->train.items[i];
         for (size_t k = 0; k < exercise->circuit->weights.count; k++) {
-            LearnedRule *rule =
-                &model->rules.items[first + exercise->circuit->weights.items[k].weight];
-            rule->right += exercise->label == LABEL_POSITIVE;
-            rule->wrong += exercise->label == LABEL_NEGATIVE;
+            Unknown *unknown = &unknowns[exercise->circuit->weights.items[k].unknown];
+            unknown->touched = true;
+            unknown->reached[exercise->label]++;
         }
+    }
+    const double *values = trainer_weights(training->trainer, course->arena);
+    for (size_t i = 0; i < course->unknowns.all.count; i++)
+        unknown_keep(&unknowns[i], values[i], model);
+}
+
+static void keep_semantics(Semantics semantics, Model *model)
+{
+    semantics.named = COPY_ARRAY(model->arena, Predicate, semantics.named, semantics.count);
+    if (semantics.count > 0)
+        vec_push(model->arena, &model->semantics, semantics);
+}
+
+static void keep_mistakes(const Training *training, Model *model)
+{
+    const Course *course = &training->course;
+    const double *scores = training_scores(training);
+    for (size_t i = 0; i < course->train.count; i++) {
+        const Exercise *exercise = &course->train.items[i];
+        if (exercise->predicate != NO_PREDICATE &&
+            (scores[i] > 0.5) != (exercise->label == LABEL_POSITIVE))
+            model_add_mistake(model, exercise->predicate, exercise->row,
+                              predicate_arity(course->task->context->symbols, exercise->predicate),
+                              exercise->label);
     }
 }
 
@@ -123,14 +111,18 @@ static bool learn_networks(Task *task, Model *model)
     Regimen regimen;
     if (!read_regimen(task, &regimen))
         return false;
-    Program *program = program_fork(task->program, task->arena);
-    if (task->settings.has_semantics)
-        impose_semantics(task, program, model);
-    Fit *fit = fit_new(task, task->arena, program, regimen, task->settings.seed);
-    if (!fit || !check_course(task, &fit->course) || !fit_run(fit, model->arena, &model->trace))
+    Templates templates = templates_for(task, task->targets, task->target_count, task->arena);
+    Training *training = templates.count > 0 ? search_rules(&regimen, &templates, model)
+                                             : training_new(&regimen, &(Setup){0});
+    if (!training || !check_course(task, &training->course) ||
+        (templates.count == 0 && !training_run(training)))
         return false;
-    keep_weights(fit, model);
-    keep_networks(fit, model);
+    keep_semantics(training->semantics, model);
+    keep_weights(training, model);
+    keep_networks(training, model);
+    /* This takes a further pass over the examples, which only rules and reports call for. */
+    if (!task_must_stop(task) && (templates.count > 0 || option_find(task->options, "report")))
+        keep_mistakes(training, model);
     return true;
 }
 

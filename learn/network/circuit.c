@@ -1,7 +1,6 @@
 #include "learn/network/circuit.h"
 
 #include "eval/matrix/lower.h"
-#include "parser/clause.h"
 
 #include <float.h>
 #include <math.h>
@@ -26,7 +25,7 @@ typedef struct Part {
 struct Wiring {
     Arena *arena, *scratch;
     const Ground *ground;
-    const Map *weights;
+    const Unknowns *unknowns;
     Loss loss;
     uint32_t *places; /* for each atom, its place in the part in hand, or NONE */
     Map classes;      /* the place of each, by predicate and value */
@@ -34,12 +33,12 @@ struct Wiring {
     Map by_hash;
 };
 
-Wiring *wiring_new(Arena *arena, Arena *scratch, const Ground *ground, const Map *weights,
+Wiring *wiring_new(Arena *arena, Arena *scratch, const Ground *ground, const Unknowns *unknowns,
                    Loss loss)
 {
     Wiring *wiring = NEW(scratch, Wiring);
     *wiring = (Wiring){
-        .arena = arena, .scratch = scratch, .ground = ground, .weights = weights, .loss = loss};
+        .arena = arena, .scratch = scratch, .ground = ground, .unknowns = unknowns, .loss = loss};
     wiring->places = RAW_ARRAY(scratch, uint32_t, ground->atoms.count);
     for (size_t atom = 0; atom < ground->atoms.count; atom++)
         wiring->places[atom] = NONE;
@@ -158,7 +157,7 @@ static Slot atom_leaf(void *data, uint32_t place)
 static Slot weight_leaf(void *data, const Clause *clause)
 {
     const Assembly *assembly = data;
-    return map_get(&assembly->weight_slots, (uintptr_t)clause_source(clause));
+    return map_get(&assembly->weight_slots, unknowns_place(assembly->wiring->unknowns, clause));
 }
 
 /* The inputs come first in the code, outside any loop. */
@@ -174,14 +173,13 @@ static void add_inputs(Assembly *assembly, const Ground *ground)
                  (Reading){predicate, code_inputs(circuit->code, classes)});
     }
     for (size_t i = 0; i < ground->rules.count; i++) {
-        const Clause *clause = ground->rules.items[i].clause;
-        uint64_t key = clause ? (uintptr_t)clause_source(clause) : 0;
-        uint32_t weight = map_get(assembly->wiring->weights, key);
-        if (weight == NONE || map_get(&assembly->weight_slots, key) != NONE)
+        uint32_t unknown =
+            unknowns_place(assembly->wiring->unknowns, ground->rules.items[i].clause);
+        if (unknown == NONE || map_get(&assembly->weight_slots, unknown) != NONE)
             continue;
-        vec_push(arena, &circuit->weights, (WeightSlot){weight, code_inputs(circuit->code, 1)});
-        *map_at(assembly->part->arena, &assembly->weight_slots, key) =
-            vec_last(&circuit->weights).slot;
+        Slot slot = code_inputs(circuit->code, 1);
+        vec_push(arena, &circuit->weights, (WeightSlot){unknown, slot});
+        *map_at(assembly->part->arena, &assembly->weight_slots, unknown) = slot;
     }
 }
 

@@ -7,7 +7,7 @@
 #define DLP_LEARN_NETWORK_CIRCUIT_H
 
 #include "eval/matrix/ground.h"
-#include "eval/vm/machine.h"
+#include "learn/unknowns.h"
 
 /* Takemura and Inoue (2024), equation 10, has the second and the third, and their sum. */
 typedef enum Loss { LOSS_LIKELIHOOD, LOSS_RULES, LOSS_CONSTRAINTS, LOSS_BOTH } Loss;
@@ -20,7 +20,7 @@ typedef struct Reading {
 } Reading;
 
 typedef struct WeightSlot {
-    uint32_t weight;
+    uint32_t unknown;
     Slot slot;
 } WeightSlot;
 
@@ -41,9 +41,8 @@ typedef struct Circuit {
 /* Makes the circuits of one ground program. */
 typedef struct Wiring Wiring;
 
-/* The circuits belong to `arena`, and all else to `scratch`. `weights` gives the number of each
- * weight to be fitted, by the address of its clause as written. */
-Wiring *wiring_new(Arena *arena, Arena *scratch, const Ground *ground, const Map *weights,
+/* The circuits belong to `arena`, and all else to `scratch`. */
+Wiring *wiring_new(Arena *arena, Arena *scratch, const Ground *ground, const Unknowns *unknowns,
                    Loss loss);
 /* `rivals` are atoms that should not hold, unless one is the example itself. `*inputs` gets the
  * input of each reading, in `scratch`. NULL after an error. */

@@ -37,7 +37,7 @@ static bool ground_topic(Topic *topic, Goal *goals, size_t count)
     if (!topic->ground)
         return false;
     topic->wiring =
-        wiring_new(course->arena, topic->scratch, topic->ground, course->weights, course->loss);
+        wiring_new(course->arena, topic->scratch, topic->ground, &course->unknowns, course->loss);
     topic->plans = NEW_ARRAY(topic->scratch, Plan, topic->ground->atoms.count * LABEL_COUNT);
     return true;
 }

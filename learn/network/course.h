@@ -21,8 +21,9 @@ typedef Vec(Exercise) Exercises;
 typedef struct Course {
     Task *task;
     Arena *arena;
-    Engine *engine;     /* of the program to train */
-    const Map *weights; /* as wiring_new() takes them */
+    Engine *engine; /* of the program to train */
+    Unknowns unknowns;
+    Code *weights; /* computes the unknowns from their parameters */
     Loss loss;
     Exercises train, valid;
     /* Training examples that no network and no weight can make right: */
@@ -30,7 +31,8 @@ typedef struct Course {
     Exercise first_hopeless;
 } Course;
 
-/* Adds the exercises of the task's targets, and those of the constraints on the same networks. */
+/* Once the unknowns are emitted: adds the exercises of the task's targets, and those of the
+ * constraints on the same networks. */
 bool course_prepare(Course *course);
 
 #endif

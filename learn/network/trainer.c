@@ -29,8 +29,8 @@ typedef struct Pupil {
 
 struct Trainer {
     const Course *course;
-    Arena *scratch; /* of one exercise */
-    OpenWeights *weights;
+    Arena *scratch;   /* of one exercise */
+    Machine *weigher; /* runs the code of the unknowns */
     Vec(Pupil) pupils;
     uint32_t *pupil_of; /* for each predicate, or NONE */
     ParameterGroup groups[2];
@@ -105,14 +105,13 @@ static void prepare_pupil(Trainer *trainer, Arena *arena, Pupil *pupil, uint32_t
     }
 }
 
-Trainer *trainer_new(Arena *arena, const Course *course, OpenWeights *weights, uint32_t shift,
-                     uint64_t seed)
+Trainer *trainer_new(Arena *arena, const Course *course, uint32_t shift, uint64_t seed)
 {
     Trainer *trainer = NEW(arena, Trainer);
     size_t predicates = predicate_count(course->task->context->symbols), count = 0;
     *trainer = (Trainer){.course = course,
                          .scratch = arena_new(arena),
-                         .weights = weights,
+                         .weigher = machine_new(arena, course->weights, &exact_kernels),
                          .pupil_of = RAW_ARRAY(arena, uint32_t, predicates),
                          .valid_scores = RAW_ARRAY(arena, double, course->valid.count),
                          .random = random_stream(seed, 1)};
@@ -125,13 +124,14 @@ Trainer *trainer_new(Arena *arena, const Course *course, OpenWeights *weights, u
         count += trainer->pupils.items[i].network->parameter_count;
     }
     trainer->groups[0] = parameter_group(count, 0, 0);
-    trainer->groups[1] = parameter_group(whole_vectors(weights->all.count), 0, 0);
+    trainer->groups[1] = parameter_group(whole_vectors(course->unknowns.all.count), 0, 0);
     for (size_t lane = 0; lane < LANES; lane++)
         trainer->groups[1].rate[lane] = WEIGHT_RATE;
     trainer->parameters = arena_aligned(arena, count + trainer->groups[1].count, sizeof(float));
     for (size_t i = 0; i < trainer->pupils.count; i++)
         prepare_pupil(trainer, arena, &trainer->pupils.items[i], shift);
-    open_weights_start(weights, trainer->parameters + count);
+    memcpy(trainer->parameters + count, course->unknowns.parameters,
+           course->unknowns.all.count * sizeof(float));
     return trainer;
 }
 
@@ -182,6 +182,11 @@ static void feed_exercise(Trainer *trainer, const Exercise *exercise, bool train
     }
 }
 
+static Slot slot_of(const Trainer *trainer, uint32_t unknown)
+{
+    return trainer->course->unknowns.all.items[unknown].slot;
+}
+
 static Machine *score_exercise(Trainer *trainer, const Exercise *exercise)
 {
     const Circuit *circuit = exercise->circuit;
@@ -196,7 +201,8 @@ static Machine *score_exercise(Trainer *trainer, const Exercise *exercise)
     }
     for (size_t k = 0; k < circuit->weights.count; k++) {
         WeightSlot weight = circuit->weights.items[k];
-        *machine_exact(machine, weight.slot) = trainer->weights->all.items[weight.weight].value;
+        *machine_exact(machine, weight.slot) =
+            *machine_exact(trainer->weigher, slot_of(trainer, weight.unknown));
     }
     machine_forward(machine);
     return machine;
@@ -218,7 +224,7 @@ static void hand_back(Trainer *trainer, const Exercise *exercise, Machine *machi
     }
     for (size_t k = 0; k < circuit->weights.count; k++) {
         WeightSlot weight = circuit->weights.items[k];
-        trainer->weights->all.items[weight.weight].slope +=
+        *machine_adjoint_exact(trainer->weigher, slot_of(trainer, weight.unknown)) +=
             *machine_adjoint_exact(machine, weight.slot);
     }
 }
@@ -253,19 +259,38 @@ static double run_pass(Trainer *trainer, const Round *round, size_t *next)
     return loss;
 }
 
+static void weigh_forward(const Trainer *trainer)
+{
+    const Unknowns *unknowns = &trainer->course->unknowns;
+    for (uint32_t i = 0; i < unknowns->all.count; i++)
+        machine_set(trainer->weigher, unknowns->inputs + i,
+                    trainer->parameters[trainer->groups[0].count + i]);
+    machine_forward(trainer->weigher);
+}
+
+static void weigh_backward(const Trainer *trainer, float *gradient)
+{
+    const Unknowns *unknowns = &trainer->course->unknowns;
+    machine_backward(trainer->weigher);
+    for (uint32_t i = 0; i < unknowns->all.count; i++) {
+        double *adjoint = machine_adjoint_exact(trainer->weigher, unknowns->inputs + i);
+        gradient[trainer->groups[0].count + i] = (float)*adjoint;
+        *adjoint = 0;
+    }
+}
+
 static double run_round(Trainer *trainer, const Round *round)
 {
-    size_t weights = trainer->groups[0].count;
     for (size_t i = 0; i < trainer->pupils.count; i++) {
         const Pupil *pupil = &trainer->pupils.items[i];
         pass_set_parameters(pupil->pass, trainer->parameters + pupil->first);
     }
-    open_weights_forward(trainer->weights, trainer->parameters + weights);
+    weigh_forward(trainer);
     double loss = 0;
     for (size_t next = 0; next < round->count;)
         loss += run_pass(trainer, round, &next);
     if (round->gradient)
-        open_weights_backward(trainer->weights, round->gradient + weights);
+        weigh_backward(trainer, round->gradient);
     return loss / (double)MAX(round->count, 1);
 }
 
@@ -276,9 +301,18 @@ static double batch_gradient(void *data, const Batch *batch, float *gradient)
                      &(Round){&trainer->course->train, batch->items, batch->count, gradient, NULL});
 }
 
-double trainer_judge(Trainer *trainer, const Exercises *exercises, double *scores)
+void trainer_score(Trainer *trainer, const Exercises *exercises, double *scores)
 {
-    return run_round(trainer, &(Round){exercises, NULL, exercises->count, NULL, scores});
+    run_round(trainer, &(Round){exercises, NULL, exercises->count, NULL, scores});
+}
+
+double *trainer_weights(Trainer *trainer, Arena *arena)
+{
+    double *values = RAW_ARRAY(arena, double, trainer->course->unknowns.all.count);
+    weigh_forward(trainer);
+    for (uint32_t i = 0; i < trainer->course->unknowns.all.count; i++)
+        values[i] = *machine_exact(trainer->weigher, slot_of(trainer, i));
+    return values;
 }
 
 /* The mean score of being right. Unlike the loss, it is not swayed by a few confident mistakes. */
@@ -287,7 +321,7 @@ static double validate(void *data)
     Trainer *trainer = data;
     const Exercises *valid = &trainer->course->valid;
     double sum = 0;
-    trainer_judge(trainer, valid, trainer->valid_scores);
+    trainer_score(trainer, valid, trainer->valid_scores);
     for (size_t i = 0; i < valid->count; i++) {
         double score = fmin(fmax(trainer->valid_scores[i], 0), 1);
         sum += valid->items[i].label == LABEL_POSITIVE ? score : 1 - score;

@@ -4,21 +4,20 @@
 
 #include "learn/network/course.h"
 #include "learn/network/network.h"
-#include "learn/network/open_weights.h"
 #include "learn/train.h"
 
 typedef struct Trainer Trainer;
 
 /* Networks go on from the weights they have, if any. Images are moved by up to `shift` pixels; NONE
  * leaves that to be chosen. */
-Trainer *trainer_new(Arena *arena, const Course *course, OpenWeights *weights, uint32_t shift,
-                     uint64_t seed);
+Trainer *trainer_new(Arena *arena, const Course *course, uint32_t shift, uint64_t seed);
 /* Validates if the course has exercises for that. */
 Objective trainer_objective(Trainer *trainer);
 
-/* The mean loss as things stand, to which the open weights' values are set too. `scores`, unless
- * NULL, gets that of each exercise. */
-double trainer_judge(Trainer *trainer, const Exercises *exercises, double *scores);
+/* Sets the score of each exercise, as things stand. */
+void trainer_score(Trainer *trainer, const Exercises *exercises, double *scores);
+/* The value of each unknown, as things stand. */
+double *trainer_weights(Trainer *trainer, Arena *arena);
 
 typedef Vec(const Network *) Networks;
 

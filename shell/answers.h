@@ -2,16 +2,13 @@
 #ifndef DLP_SHELL_ANSWERS_H
 #define DLP_SHELL_ANSWERS_H
 
-#include "eval/score.h"
+#include "shell/order.h"
 #include "shell/session.h"
 
 /* Appends a line for each answer, each after `indent` in text; in JSON, an array of objects. The
  * columns are named by the head of `question`. Long output is spilled on the way. */
 bool print_answers(Session *session, Text *out, const Clause *question, const Answers *answers,
                    const char *indent);
-
-/* The indices of the answers, in the order that they print in. */
-uint32_t *answer_order(Arena *arena, const Symbols *symbols, const Answers *answers);
 
 /* Ends a result that the session's limit has cut, if `omitted` is not 0. `item` is a singular. */
 void print_cut(Text *out, size_t omitted, const char *item);

@@ -87,20 +87,27 @@ static const char *place_of(Location where)
     return where.source->text + MIN(where.offset, where.source->length);
 }
 
-static const char *line_start(Location where)
+static bool is_line_end(char byte)
 {
-    const char *text = where.source->text;
-    const char *end = memrchr(text, '\n', (size_t)(place_of(where) - text));
-    return end ? end + 1 : text;
+    return byte == '\n' || byte == '\r';
 }
 
+static const char *line_start(Location where)
+{
+    const char *at = place_of(where);
+    while (at > where.source->text && !is_line_end(at[-1]))
+        at--;
+    return at;
+}
+
+/* A data file keeps its line ends, which may be LF, CRLF or CR. */
 Position position_of(Location where)
 {
     Position position = {1, 1};
-    const char *start = line_start(where), *at = where.source->text;
-    for (; (at = memchr(at, '\n', (size_t)(start - at))); at++)
-        position.line++;
-    for (at = start; at < place_of(where); at++)
+    const char *start = line_start(where), *text = where.source->text;
+    for (const char *at = text; at < start; at++)
+        position.line += is_line_end(*at) && !(*at == '\n' && at > text && at[-1] == '\r');
+    for (const char *at = start; at < place_of(where); at++)
         position.column += !is_continuation(*at);
     return position;
 }
@@ -152,8 +159,9 @@ static void write_excerpt(const Console *console, Location where, const char *co
     FILE *stream = console->stream;
     const char *at = place_of(where), *start = line_start(where);
     const char *limit = where.source->text + where.source->length;
-    const char *end = memchr(at, '\n', (size_t)(limit - at));
-    end = end ? end : limit;
+    const char *end = at;
+    while (end < limit && !is_line_end(*end))
+        end++;
     if (start == end)
         return;
     const char *from = start, *to = end;

@@ -158,7 +158,7 @@ static ParameterGroup family_group(Family family, size_t count, size_t batches)
     return group;
 }
 
-bool fit_weights(Topic *topic, const Table *table, Weights *weights, uint32_t epochs)
+bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs)
 {
     const Task *task = topic->study->task;
     if (table->contests.count == 0 || weights->count == 0)
@@ -214,7 +214,7 @@ static void mark_contest(Marks *marks, const float *scores, const double *sizes,
                          : reciprocal_rank(scores + lane, sizes + contest.first, contest, i);
 }
 
-Marks judge_weights(Topic *topic, const Table *table, const Weights *weights)
+Marks judge_table(Topic *topic, const Table *table, const Weights *weights)
 {
     Arena *scratch = arena_new(topic->arena);
     Compiler compiler = {.arena = scratch, .table = table, .labelled = topic->labelled};

@@ -36,7 +36,7 @@ typedef struct Marks {
 } Marks;
 
 /* Goes on from the weights as they are. False if they stop being finite. */
-bool fit_weights(Topic *topic, const Table *table, Weights *weights, uint32_t epochs);
-Marks judge_weights(Topic *topic, const Table *table, const Weights *weights);
+bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs);
+Marks judge_table(Topic *topic, const Table *table, const Weights *weights);
 
 #endif

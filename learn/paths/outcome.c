@@ -88,8 +88,8 @@ static bool fit_in_stages(Learner *learner)
         extend_table(learner, sampler, STAGES[stage], work_before);
         if (last)
             add_validation(learner, sampler);
-        if (!fit_weights(topic, &learner->train, &learner->weights,
-                         last ? learner->epochs : (learner->epochs + 2) / 3))
+        if (!fit_table(topic, &learner->train, &learner->weights,
+                       last ? learner->epochs : (learner->epochs + 2) / 3))
             return false;
         sampler_guide(sampler, learner->weights.lanes + MIDDLE_LANE, LANES);
     }
@@ -147,7 +147,7 @@ static bool fit_within(Learner *learner, size_t most)
         size_t count = learner->weights.count;
         count = count > 16 * most ? count / 4 : count * 0.7;
         keep_rules(learner, topic_is_late(&learner->topic, 0.9) ? most : MAX(count, most));
-        if (!fit_weights(&learner->topic, &learner->train, &learner->weights, learner->epochs))
+        if (!fit_table(&learner->topic, &learner->train, &learner->weights, learner->epochs))
             return false;
     }
     return true;
@@ -176,7 +176,7 @@ static void conclude(Learner *learner, Arena *arena, Outcome *outcome)
         if (counts)
             vec_push(arena, &outcome->rules, weighed);
     }
-    outcome->marks = judge_weights(&learner->topic, &learner->valid, &learner->weights);
+    outcome->marks = judge_table(&learner->topic, &learner->valid, &learner->weights);
     outcome->labelled = learner->topic.labelled;
     outcome->sampled = learner->train.contests.count < learner->topic.train.count;
 }

@@ -133,7 +133,7 @@ void draft_input(Draft *draft, Relation *relation, Index *index)
     vec_push(draft->plan->arena, &draft->plan->inputs, (Input){relation, index, .limit = limit});
 }
 
-static Probe probe_new(Draft *draft, const Atom *atom, Relation *relation, Columns key)
+static Probe probe_new(Draft *draft, const Atom *atom, Relation *relation, Columns key, bool sorted)
 {
     Probe probe = {.relation = relation, .row = draft_registers(draft, atom->args, atom->arity)};
     probe.key.items = RAW_ARRAY(draft->plan->arena, uint32_t, atom->arity);
@@ -143,7 +143,7 @@ static Probe probe_new(Draft *draft, const Atom *atom, Relation *relation, Colum
         part->items[part->count++] = probe.row.items[i];
     }
     if (key)
-        probe.index = relation_index(relation, key);
+        probe.index = relation_index(relation, key, sorted);
     if (relation)
         draft_input(draft, relation, probe.index);
     return probe;
@@ -166,7 +166,7 @@ static void check_outputs(Draft *draft, Registers outputs)
 
 void draft_driver(Draft *draft, const Atom *atom)
 {
-    Probe probe = probe_new(draft, atom, NULL, 0);
+    Probe probe = probe_new(draft, atom, NULL, 0, false);
     draft_step(draft, STEP_SCAN)->probe = probe;
     check_outputs(draft, probe.outputs);
 }
@@ -195,7 +195,7 @@ void draft_atom(Draft *draft, const Atom *atom, Access access, bool negated)
     for (uint32_t i = 0; i < atom->arity; i++)
         all_bound &= term_is_bound(&atom->args[i], draft->bound);
     Columns key = all_bound ? 0 : atom_bound_columns(atom, draft->bound);
-    Probe probe = probe_new(draft, atom, access.relation, key);
+    Probe probe = probe_new(draft, atom, access.relation, key, false);
     if (access.demand)
         draft_ask(draft, access.demand, probe.row);
     if (all_bound) {
@@ -209,14 +209,16 @@ void draft_atom(Draft *draft, const Atom *atom, Access access, bool negated)
     check_outputs(draft, probe.outputs);
 }
 
-void draft_intersection(Draft *draft, const Atom *const *atoms, Relation *const *relations,
+void draft_intersection(Draft *draft, const Subgoal *const *atoms, Relation *const *relations,
                         uint32_t count)
 {
     Probe *probes = RAW_ARRAY(draft->plan->arena, Probe, count);
     for (uint32_t i = 0; i < count; i++) {
-        probes[i] =
-            probe_new(draft, atoms[i], relations[i], atom_bound_columns(atoms[i], draft->bound));
-        vec_last(&draft->plan->inputs).sketched = atoms[i]->arity == 2;
+        const Atom *atom = &atoms[i]->literal->atom;
+        Columns key = atom_bound_columns(atom, draft->bound);
+        /* A relation of the rule's own recursion would have to be sorted over and over. */
+        bool sorted = columns_count(key) + 1 == atom->arity && !atoms[i]->relation;
+        probes[i] = probe_new(draft, atom, relations[i], key, sorted);
         note_membership(draft, relations[i]);
     }
     Step *step = draft_step(draft, STEP_INTERSECT);

@@ -44,7 +44,7 @@ void draft_driver(Draft *draft, const Atom *atom);
 /* A negated atom must be bound. */
 void draft_atom(Draft *draft, const Atom *atom, Access access, bool negated);
 /* Atoms that all have the same free variables, each once, and a bound column. */
-void draft_intersection(Draft *draft, const Atom *const *atoms, Relation *const *relations,
+void draft_intersection(Draft *draft, const Subgoal *const *atoms, Relation *const *relations,
                         uint32_t count);
 bool draft_comparison(Draft *draft, const Literal *literal);
 /* Binds a variable to `known` - `offset`, and fails if there is no such number. */

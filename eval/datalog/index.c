@@ -122,8 +122,11 @@ static uint32_t extend_lists(Arena *arena, Index *index, size_t length)
 
 static ALWAYS_INLINE void put(const Index *index, uint32_t place, const Value *row)
 {
-    pick(index->lists.items + (size_t)place * index->width, row, index->columns + index->key_count,
-         index->width);
+    const uint32_t *columns = index->columns + index->key_count;
+    if (index->width == 1)
+        index->lists.items[place] = row[columns[0]];
+    else
+        pick(index->lists.items + (size_t)place * index->width, row, columns, index->width);
 }
 
 static bool is_inline(const Index *index, const uint32_t *slot)
@@ -139,6 +142,40 @@ Matches index_entry(const Index *index, size_t place, Value *key)
     for (uint32_t i = 0; i < index->key_count && !index->direct; i++)
         key[i] = slot[SLOT_KEY + i];
     return index_list(index, slot);
+}
+
+/* Shell's sort, since most lists are short. */
+static void sort_values(Value *values, size_t count)
+{
+    for (size_t gap = count > 16 ? count / 3 : 1;; gap = gap > 4 ? gap * 5 / 12 : 1) {
+        for (size_t i = gap; i < count; i++) {
+            Value value = values[i];
+            size_t at = i;
+            for (; at >= gap && values[at - gap] > value; at -= gap)
+                values[at] = values[at - gap];
+            values[at] = value;
+        }
+        if (gap == 1)
+            return;
+    }
+}
+
+static void sort_lists(Index *index)
+{
+    for (size_t i = 0, size = slot_size(index); i < index->slot_count; i++) {
+        const uint32_t *slot = index->slots + i * size;
+        if (slot[SLOT_LENGTH] > 1)
+            sort_values(index->lists.items + slot[SLOT_START], slot[SLOT_LENGTH]);
+    }
+}
+
+/* Moves the last value of a list to its place. */
+static void sort_last(Value *values, uint32_t last)
+{
+    Value value = values[last];
+    for (; last > 0 && values[last - 1] > value; last--)
+        values[last] = values[last - 1];
+    values[last] = value;
 }
 
 static void pack(Arena *arena, Index *index, const Rows *rows, size_t count)
@@ -166,6 +203,8 @@ static void pack(Arena *arena, Index *index, const Rows *rows, size_t count)
         else
             put(index, --slot[SLOT_START], row);
     }
+    if (index->sorted)
+        sort_lists(index);
 }
 
 static void append(Arena *arena, Index *index, uint32_t *slot, const Value *row)
@@ -180,6 +219,8 @@ static void append(Arena *arena, Index *index, uint32_t *slot, const Value *row)
         slot[SLOT_START] = start;
     }
     put(index, slot[SLOT_START] + length, row);
+    if (index->sorted)
+        sort_last(index->lists.items + slot[SLOT_START], length);
     slot[SLOT_LENGTH] = (length + 1) | LIST_ROOMY;
 }
 
@@ -198,7 +239,7 @@ void index_cover(Arena *arena, Index *index, const Rows *rows, size_t count)
     index->covered = count;
 }
 
-/* A list keeps its rows in order of arrival. An empty one keeps its slot, so that probes go on. */
+/* An empty list keeps its slot, so that probes go on. */
 void index_uncover(Index *index, const Rows *rows, size_t count)
 {
     for (; index->covered > count; index->covered--) {

@@ -33,6 +33,8 @@ typedef struct Index {
     uint32_t key_count, width; /* columns in the key, and others */
     uint32_t *columns;         /* those of the key, then the others */
     size_t covered;            /* rows */
+    bool sorted; /* lists of width 1 ascend, and cannot give up rows; others are in order of arrival
+                  */
     bool direct;
     Interval interval; /* of the keys, if direct */
     uint32_t *slots;

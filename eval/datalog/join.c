@@ -76,8 +76,6 @@ static void update_inputs(const Plan *plan)
         const Input *input = &plan->inputs.items[i];
         if (input->index)
             relation_update_index(input->relation, input->index);
-        if (input->sketched)
-            relation_update_sketch(input->relation);
     }
 }
 

@@ -6,7 +6,7 @@
 
 enum {
     PREVIEW_ROWS = 12,  /* how far a scan looks ahead */
-    SKETCH_CHUNK = 64,  /* values that an intersection screens at a time */
+    CHUNK = 64,         /* values that an intersection takes at a time */
     FILTER_TRIAL = 4096 /* rows after which a filter must be earning its keep */
 };
 
@@ -153,35 +153,39 @@ int run_recall(const Step *step, Join *join)
     return run_copy(step, join, step->probe.outputs, find(&step->probe, join->registers));
 }
 
-/* Keeps the values of a variable for which a binary atom may hold. It does not branch on them. */
-static uint32_t screen(const Probe *probe, const Value *registers, uint32_t variable, Matches list,
-                       Value *kept)
+/* Keeps the values that a sorted list has. The binary searches go in step and do not branch, so
+ * the processor overlaps them. */
+static Matches keep_common(Matches values, Matches sorted, Value *kept)
 {
-    const Sketch sketch = probe->relation->sketch;
-    const bool first = probe->row.items[0] == variable;
-    const Value other = registers[probe->row.items[first]];
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < list.count; i++) {
-        Value value = kept[count] = list.cells[i];
-        count += sketch_admits(&sketch, (Value[]){first ? value : other, first ? other : value}, 2);
+    uint32_t places[CHUNK], count = 0;
+    for (uint32_t i = 0; i < values.count; i++)
+        places[i] = 0;
+    for (uint32_t length = sorted.count; length > 1; length -= length / 2)
+        for (uint32_t i = 0, half = length / 2; i < values.count; i++)
+            places[i] += half & -(uint32_t)(sorted.cells[places[i] + half] <= values.cells[i]);
+    for (uint32_t i = 0; i < values.count; i++) {
+        Value value = kept[count] = values.cells[i];
+        count += sorted.cells[places[i]] == value;
     }
-    return count;
+    return (Matches){kept, count};
 }
 
-static int intersect_part(const Step *step, Join *join, const Probe *shortest, Matches part)
+static int intersect_part(const Step *step, Join *join, const Matches *lists, uint32_t shortest,
+                          Matches part)
 {
-    const Probe *const end = step->probes + step->probe_count;
-    Registers outputs = shortest->outputs;
-    Value kept[SKETCH_CHUNK];
-    for (const Probe *probe = step->probes; probe < end; probe++)
-        if (probe != shortest && probe->row.count == 2 && probe->relation->sketch.bits > 0)
-            part = (Matches){kept, screen(probe, join->registers, outputs.items[0], part, kept)};
+    const Probe *probes = step->probes;
+    Registers outputs = probes[shortest].outputs;
+    Value kept[CHUNK];
+    for (uint32_t k = 0; k < step->probe_count; k++)
+        if (k != shortest && probes[k].index->sorted)
+            part = keep_common(part, lists[k], kept);
     for (size_t i = 0; i < part.count; i++) {
         scatter(join->registers, outputs.items, part.cells + i * outputs.count, outputs.count);
-        const Probe *probe = step->probes;
-        while (probe < end && (probe == shortest || holds(probe, join->registers)))
-            probe++;
-        int level = probe == end ? run(step + 1, join) : step->level;
+        uint32_t k = 0;
+        while (k < step->probe_count &&
+               (k == shortest || probes[k].index->sorted || holds(&probes[k], join->registers)))
+            k++;
+        int level = k == step->probe_count ? run(step + 1, join) : step->level;
         if (level < step->level)
             return level;
     }
@@ -190,19 +194,17 @@ static int intersect_part(const Step *step, Join *join, const Probe *shortest, M
 
 int run_intersect(const Step *step, Join *join)
 {
-    const Probe *shortest = step->probes;
-    Matches list = find(shortest, join->registers);
-    for (uint32_t i = 1; i < step->probe_count && list.count > 0; i++) {
-        Matches own = find(&step->probes[i], join->registers);
-        if (own.count < list.count) {
-            list = own;
-            shortest = &step->probes[i];
-        }
+    Matches lists[MOST_INTERSECTED] = {find(step->probes, join->registers)};
+    uint32_t shortest = 0;
+    for (uint32_t k = 1; k < step->probe_count && lists[shortest].count > 0; k++) {
+        lists[k] = find(&step->probes[k], join->registers);
+        shortest = lists[k].count < lists[shortest].count ? k : shortest;
     }
-    for (size_t done = 0; done < list.count; done += SKETCH_CHUNK) {
-        Matches part = {list.cells + done * shortest->outputs.count,
-                        (uint32_t)MIN(list.count - done, SKETCH_CHUNK)};
-        int level = intersect_part(step, join, shortest, part);
+    Matches list = lists[shortest];
+    for (size_t done = 0; done < list.count; done += CHUNK) {
+        Matches part = {list.cells + done * step->probes[shortest].outputs.count,
+                        (uint32_t)MIN(list.count - done, CHUNK)};
+        int level = intersect_part(step, join, lists, shortest, part);
         if (level < step->level || (level = spend(join, part.count)) != ENDING_DONE)
             return level;
     }

@@ -48,14 +48,12 @@ static bool can_intersect(const Planner *planner, size_t index, const Subgoal *f
  * their lists, as in the generic join of Ngo et al. (2014). */
 static bool place_intersection(Planner *planner, size_t index, bool *placed)
 {
-    enum { MOST = 8 };
-    const Subgoal *members[MOST] = {&planner->body->items[index]};
-    const Atom *atoms[MOST];
-    Relation *relations[MOST];
+    const Subgoal *members[MOST_INTERSECTED] = {&planner->body->items[index]};
+    Relation *relations[MOST_INTERSECTED];
     uint32_t count = 1;
     if (planner->waiting == 0 || !can_intersect(planner, index, members[0]))
         return true;
-    for (size_t i = 0; i < planner->body->count && count < MOST; i++)
+    for (size_t i = 0; i < planner->body->count && count < MOST_INTERSECTED; i++)
         if (!planner->placed[i] && can_intersect(planner, i, members[0])) {
             planner_take(planner, i);
             members[count++] = &planner->body->items[i];
@@ -66,10 +64,9 @@ static bool place_intersection(Planner *planner, size_t index, bool *placed)
         Access access;
         if (!open_atom(planner, members[i], &access))
             return false;
-        atoms[i] = &members[i]->literal->atom;
         relations[i] = access.relation;
     }
-    draft_intersection(&planner->draft, atoms, relations, count);
+    draft_intersection(&planner->draft, members, relations, count);
     for (uint32_t i = 1; i < count; i++)
         draft_account(&planner->draft, members[i], planner->draft.steps.count - 1);
     return true;

@@ -24,38 +24,19 @@ void relation_truncate(Relation *relation, size_t count)
     while (relation->rows.count > count)
         members_pop(&relation->members, &relation->rows);
     relation->visible = MIN(relation->visible, count);
-    relation->sketch.covered = MIN(relation->sketch.covered, count);
     relation->inspected = MIN(relation->inspected, count);
     relation_drop_caches(relation);
 }
 
-Index *relation_index(Relation *relation, Columns key)
+Index *relation_index(Relation *relation, Columns key, bool sorted)
 {
     for (Index *index = relation->indexes; index; index = index->next)
-        if (index->key == key)
+        if (index->key == key && index->sorted == sorted)
             return index;
     Index *index = index_new(relation->arena, key, relation->rows.arity);
+    index->sorted = sorted;
     index->next = relation->indexes;
     return relation->indexes = index;
-}
-
-void relation_update_sketch(Relation *relation)
-{
-    enum { FEWEST_BITS_PER_ROW = 8 };
-    Sketch *sketch = &relation->sketch;
-    size_t wanted = MIN(relation->visible * FEWEST_BITS_PER_ROW, INT32_MAX);
-    if (relation->members.dense && sketch->bits == 0)
-        return;
-    if (sketch->bits < wanted) {
-        arena_release(relation->arena, sketch->words, sketch->bits / 8);
-        size_t size = wanted * 3 / 2 / WORD_BITS + 1;
-        *sketch = (Sketch){NEW_ARRAY(relation->arena, uint64_t, size), size * WORD_BITS, 0};
-    }
-    for (; sketch->covered < relation->visible; sketch->covered++) {
-        uint64_t hash = row_hash(rows_at(&relation->rows, sketch->covered), relation->rows.arity);
-        size_t bit = hash_place(hash, sketch->bits);
-        sketch->words[bit / WORD_BITS] |= (uint64_t)1 << bit % WORD_BITS;
-    }
 }
 
 /* Of the lists of an index, or else the sieve of a column. */
@@ -120,12 +101,13 @@ Columns relation_large_columns(Relation *relation)
 double rows_count_keys(const Rows *rows, Columns key)
 {
     enum { REGISTERS = 64 };
-    uint8_t ranks[REGISTERS] = {0};
+    uint32_t ranks[REGISTERS] = {0}, first = (uint32_t)__builtin_ctzll(key);
     for (size_t i = 0; i < rows->count; i++) {
-        uint64_t hash = 0;
-        for (Columns rest = key; rest; rest &= rest - 1)
-            hash = row_hash((Value[]){rows_at(rows, i)[__builtin_ctzll(rest)], hash >> 32}, 2);
-        uint8_t rank = (uint8_t)(__builtin_clzll(hash * REGISTERS | 1) + 1);
+        const Value *row = rows_at(rows, i);
+        uint64_t hash = row_hash(&row[first], 1);
+        for (Columns rest = key & (key - 1); rest; rest &= rest - 1)
+            hash = row_hash((Value[]){row[__builtin_ctzll(rest)], hash >> 32}, 2);
+        uint32_t rank = (uint32_t)__builtin_clzll(hash * REGISTERS | 1) + 1;
         if (rank > ranks[hash_place(hash, REGISTERS)])
             ranks[hash_place(hash, REGISTERS)] = rank;
     }

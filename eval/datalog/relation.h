@@ -5,12 +5,6 @@
 #include "eval/datalog/bit_rows.h"
 #include "eval/datalog/index.h"
 
-/* One bit for each hash of a visible row: most rows that are absent are known to be at a glance. */
-typedef struct Sketch {
-    uint64_t *words;
-    size_t bits, covered;
-} Sketch;
-
 /* The bit rows that one thread has made for a relation. They only save work, and may be dropped. */
 typedef struct Cache {
     Arena *arena;
@@ -24,7 +18,6 @@ typedef struct Relation {
     size_t visible;
     Members members;
     Index *indexes;
-    Sketch sketch;
     Vec(Cache) caches; /* for each thread */
     float *variety;    /* for each column, about how many values it has; 0 until it is needed */
     size_t surveyed;   /* how many rows were visible then */
@@ -44,22 +37,12 @@ bool relation_has(const Relation *relation, const Value *row);
 void relation_truncate(Relation *relation, size_t count);
 
 /* Lives as long as the relation. It covers no rows until relation_update_index(). */
-Index *relation_index(Relation *relation, Columns key);
+Index *relation_index(Relation *relation, Columns key, bool sorted);
 
 static inline void relation_update_index(Relation *relation, Index *index)
 {
     if (index->covered < relation->visible)
         index_cover(relation->arena, index, &relation->rows, relation->visible);
-}
-
-/* Does nothing for a relation whose members are bits. */
-void relation_update_sketch(Relation *relation);
-
-/* False only if the row is not visible. The sketch must have bits. */
-static ALWAYS_INLINE bool sketch_admits(const Sketch *sketch, const Value *row, uint32_t arity)
-{
-    size_t bit = hash_place(row_hash(row, arity), sketch->bits);
-    return sketch->words[bit / WORD_BITS] >> bit % WORD_BITS & 1;
 }
 
 /* Call it before threads other than the first use the next two. */

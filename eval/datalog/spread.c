@@ -190,12 +190,14 @@ static Slice form_batches(Join *join, Slice slice)
     for (uint32_t i = 0; i < columns.count; i++)
         key |= (Columns)(columns.items[i] != plan->carried) << i;
     const Rows rows = {columns.count, rows_at(&slice.relation->rows, slice.from), count, count};
-    if (2 * rows_count_keys(&rows, key) > (double)count) {
-        plan->fewest_for_batches = 2 * count;
+    bool proven = plan->fewest_for_batches == FEWEST_FOR_BATCHES;
+    plan->fewest_for_batches = 2 * count;
+    if (!proven && 2 * rows_count_keys(&rows, key) > (double)count)
         return slice;
-    }
     Index *index = index_new(join_arena(join), key, rows.arity);
     index_cover(join_arena(join), index, &rows, count);
+    if (2 * index->used <= count)
+        plan->fewest_for_batches = FEWEST_FOR_BATCHES;
     return (Slice){slice.relation, 0, index->slot_count, index};
 }
 

@@ -36,6 +36,8 @@ typedef enum StepKind {
     STEP_KIND_COUNT
 } StepKind;
 
+enum { MOST_INTERSECTED = 8 };
+
 typedef struct Registers {
     uint32_t *items;
     uint32_t count;
@@ -95,7 +97,6 @@ typedef struct Input {
     Index *index; /* or NULL */
     size_t limit;
     Columns small; /* ... or if one of these columns gets a value that is not a small integer */
-    bool sketched;
 } Input;
 
 struct Plan {

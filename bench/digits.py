@@ -34,8 +34,9 @@ step(times, A, B, A * B) :- A in -9..81, B in 0..9.
 t(I, J, A, B, C, R) :- class(I, P), class(J, Q), step(P, A, B, T), step(Q, T, C, R).
 """
 CARRY = """
+adder(C, X, Y, S mod 10, S // 10) :- C in 0..1, X in 0..9, Y in 0..9, S = C + X + Y.
 carry(E, 0, 0) :- column(E, 0, _, _, _).
-carry(E, I + 1, S // 10) :- carry(E, I, C), column(E, I, A, B, S mod 10), class(A, X), class(B, Y), S = X + Y + C.
+carry(E, I + 1, D) :- carry(E, I, C), column(E, I, A, B, R), adder(C, X, Y, R, D), class(A, X), class(B, Y).
 t(E, C) :- carry(E, N, C), length(N).
 """
 

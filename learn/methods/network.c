@@ -6,12 +6,16 @@
 
 enum { MAX_SHIFT = 1024 };
 
+static const double USUAL_TEMPERATURE = 0.1;
+
 static bool read_regimen(Task *task, Regimen *regimen)
 {
     int loss = LOSS_LIKELIHOOD;
-    *regimen = (Regimen){.task = task, .shift = NONE};
-    bool valid = option_word(task->context, task->options, "loss", LOSS_NAMES, &loss) &&
-                 option_count(task->context, task->options, "shift", 0, MAX_SHIFT, &regimen->shift);
+    *regimen = (Regimen){.task = task, .shift = NONE, .temperature = USUAL_TEMPERATURE};
+    bool valid =
+        option_word(task->context, task->options, "loss", LOSS_NAMES, &loss) &&
+        option_real(task->context, task->options, "temperature", 0, 100, &regimen->temperature) &&
+        option_count(task->context, task->options, "shift", 0, MAX_SHIFT, &regimen->shift);
     regimen->loss = (Loss)loss;
     return valid;
 }
@@ -126,5 +130,5 @@ static bool learn_networks(Task *task, Model *model)
     return true;
 }
 
-const Method network_method = {"fill", "epochs rate batch rules semantics negatives loss shift",
-                               learn_networks};
+const Method network_method = {
+    "fill", "epochs rate batch rules semantics negatives loss shift temperature", learn_networks};

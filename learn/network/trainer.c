@@ -4,6 +4,7 @@
 #include "learn/network/feed.h"
 #include "learn/network/pass.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -14,6 +15,12 @@ enum {
 
 /* An open weight has far to go, and no others to share the way with. */
 static const float WEIGHT_RATE = 20;
+
+/* Adam's first steps move all weights at full speed, which can silence a layer for good. So the
+ * rate rises over so many steps, or over this share of all if that is sooner. */
+static const double WARM_UP_STEPS = 500, WARM_UP_SHARE = 0.2;
+/* The share of all steps after which the temperature is 0. */
+static const double COOLING_SHARE = 0.7;
 
 /* A network in training. */
 typedef struct Pupil {
@@ -29,6 +36,8 @@ typedef struct Pupil {
 
 struct Trainer {
     const Course *course;
+    const Regimen *regimen;
+    size_t steps;     /* taken so far */
     Arena *scratch;   /* of one exercise */
     Machine *weigher; /* runs the code of the unknowns */
     Vec(Pupil) pupils;
@@ -88,12 +97,13 @@ static uint32_t usual_shift(const Network *network)
     return pools && MIN(network->input.height, network->input.width) >= LEAST_SIDE;
 }
 
-static void prepare_pupil(Trainer *trainer, Arena *arena, Pupil *pupil, uint32_t shift)
+static void prepare_pupil(Trainer *trainer, Arena *arena, Pupil *pupil)
 {
     Context *context = trainer->course->task->context;
     const Network *network = pupil->network;
     float *parameters = trainer->parameters + pupil->first;
     pupil->feed = feed_new(arena, network, &pupil->sample);
+    uint32_t shift = trainer->regimen->shift;
     pupil->shift = shift != NONE ? shift : usual_shift(network);
     pupil->pass = pass_new(arena, network, context->kernels, pupil->capacity, true);
     pupil->pass->pool = context->pool;
@@ -105,11 +115,13 @@ static void prepare_pupil(Trainer *trainer, Arena *arena, Pupil *pupil, uint32_t
     }
 }
 
-Trainer *trainer_new(Arena *arena, const Course *course, uint32_t shift, uint64_t seed)
+Trainer *trainer_new(const Course *course, const Regimen *regimen, uint64_t seed)
 {
+    Arena *arena = course->arena;
     Trainer *trainer = NEW(arena, Trainer);
     size_t predicates = predicate_count(course->task->context->symbols), count = 0;
     *trainer = (Trainer){.course = course,
+                         .regimen = regimen,
                          .scratch = arena_new(arena),
                          .weigher = machine_new(arena, course->weights, &exact_kernels),
                          .pupil_of = RAW_ARRAY(arena, uint32_t, predicates),
@@ -129,7 +141,7 @@ Trainer *trainer_new(Arena *arena, const Course *course, uint32_t shift, uint64_
         trainer->groups[1].rate[lane] = WEIGHT_RATE;
     trainer->parameters = arena_aligned(arena, count + trainer->groups[1].count, sizeof(float));
     for (size_t i = 0; i < trainer->pupils.count; i++)
-        prepare_pupil(trainer, arena, &trainer->pupils.items[i], shift);
+        prepare_pupil(trainer, arena, &trainer->pupils.items[i]);
     memcpy(trainer->parameters + count, course->unknowns.parameters,
            course->unknowns.all.count * sizeof(float));
     return trainer;
@@ -142,6 +154,7 @@ typedef struct Round {
     size_t count;
     float *gradient; /* NULL for no training */
     double *scores;  /* or NULL */
+    double temperature;
 } Round;
 
 static const Exercise *exercise_at(const Round *round, size_t index)
@@ -208,8 +221,14 @@ static Machine *score_exercise(Trainer *trainer, const Exercise *exercise)
     return machine;
 }
 
+static void reward_doubt(const double *probabilities, size_t count, double reward, double *slopes)
+{
+    for (size_t i = 0; reward > 0 && i < count; i++)
+        slopes[i] += reward * log(probabilities[i] + DBL_MIN);
+}
+
 /* Walks back over the places that score_exercise() has just taken, and then forward again. */
-static void hand_back(Trainer *trainer, const Exercise *exercise, Machine *machine)
+static void hand_back(Trainer *trainer, const Exercise *exercise, Machine *machine, double reward)
 {
     const Circuit *circuit = exercise->circuit;
     machine_backward(machine);
@@ -218,9 +237,11 @@ static void hand_back(Trainer *trainer, const Exercise *exercise, Machine *machi
     for (size_t k = 0; k < circuit->readings.count; k++) {
         Pupil *pupil = pupil_at(trainer, exercise, k);
         Slot first = circuit->readings.items[k].first;
+        const double *probabilities = machine_exact(machine, first);
+        double *slopes = machine_adjoint_exact(machine, first);
+        reward_doubt(probabilities, network_outputs(pupil->network), reward, slopes);
         if (exercise->inputs[k])
-            pass_set_adjoints(pupil->pass, pupil->taken++, machine_exact(machine, first),
-                              machine_adjoint_exact(machine, first));
+            pass_set_adjoints(pupil->pass, pupil->taken++, probabilities, slopes);
     }
     for (size_t k = 0; k < circuit->weights.count; k++) {
         WeightSlot weight = circuit->weights.items[k];
@@ -248,7 +269,7 @@ static double run_pass(Trainer *trainer, const Round *round, size_t *next)
         if (round->scores)
             round->scores[i] = *machine_exact(machine, exercise->circuit->score);
         if (round->gradient)
-            hand_back(trainer, exercise, machine);
+            hand_back(trainer, exercise, machine, round->temperature / (double)round->count);
     }
     for (size_t i = 0; i < trainer->pupils.count; i++) {
         Pupil *pupil = &trainer->pupils.items[i];
@@ -297,13 +318,18 @@ static double run_round(Trainer *trainer, const Round *round)
 static double batch_gradient(void *data, const Batch *batch, float *gradient)
 {
     Trainer *trainer = data;
-    return run_round(trainer,
-                     &(Round){&trainer->course->train, batch->items, batch->count, gradient, NULL});
+    double warmth = fmax((double)++trainer->steps / WARM_UP_STEPS, batch->progress / WARM_UP_SHARE);
+    for (size_t lane = 0; lane < LANES; lane++)
+        trainer->groups[0].rate[lane] = (float)fmin(warmth, 1);
+    double temperature =
+        trainer->regimen->temperature * fmax(1 - batch->progress / COOLING_SHARE, 0);
+    return run_round(trainer, &(Round){&trainer->course->train, batch->items, batch->count,
+                                       gradient, NULL, temperature});
 }
 
 void trainer_score(Trainer *trainer, const Exercises *exercises, double *scores)
 {
-    run_round(trainer, &(Round){exercises, NULL, exercises->count, NULL, scores});
+    run_round(trainer, &(Round){exercises, NULL, exercises->count, NULL, scores, 0});
 }
 
 double *trainer_weights(Trainer *trainer, Arena *arena)

@@ -8,9 +8,18 @@
 
 typedef struct Trainer Trainer;
 
-/* Networks go on from the weights they have, if any. Images are moved by up to `shift` pixels; NONE
- * leaves that to be chosen. */
-Trainer *trainer_new(Arena *arena, const Course *course, uint32_t shift, uint64_t seed);
+/* The options of `learn` that steer the loss and the inputs. */
+typedef struct Regimen {
+    Task *task;
+    Loss loss;
+    uint32_t shift; /* images are moved by up to so many pixels; NONE leaves that to be chosen */
+    /* At first the loss rewards doubt, by this much for each nat of a softmax's entropy. That keeps
+     * two classes from merging before the rules have told them apart. */
+    double temperature;
+} Regimen;
+
+/* Networks go on from the weights they have, if any. */
+Trainer *trainer_new(const Course *course, const Regimen *regimen, uint64_t seed);
 /* Validates if the course has exercises for that. */
 Objective trainer_objective(Trainer *trainer);
 

@@ -129,7 +129,7 @@ Training *training_new(const Regimen *regimen, const Setup *setup)
     if (!course_prepare(&training->course))
         return NULL;
     uint64_t seed = hash_combine(task->settings.seed, setup->attempt);
-    training->trainer = trainer_new(arena, &training->course, regimen->shift, seed);
+    training->trainer = trainer_new(&training->course, regimen, seed);
     if (training->course.train.count > 0)
         training->schedule = schedule_for(&training->course, seed);
     return training;

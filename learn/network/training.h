@@ -5,13 +5,6 @@
 #include "learn/expansion.h"
 #include "learn/network/trainer.h"
 
-/* What all runs of one `learn` statement share. */
-typedef struct Regimen {
-    Task *task;
-    Loss loss;
-    uint32_t shift; /* NONE unless given */
-} Regimen;
-
 /* What a run adds to the task's program. Any of it may be empty. */
 typedef struct Setup {
     Networks networks; /* to start from */

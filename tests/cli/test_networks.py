@@ -110,7 +110,7 @@ class Networks(DlpTest):
         """Here they contradict the training examples, so that is the first."""
         program = SETUP + "pos(digit(i0, 0)). valid pos(digit(i0, 1)). learn digit/2 with epochs = 99. ?- digit(i0, 0)."
         self.assertLess(self.rows(program)[0][0], .7)
-        self.assertGreater(self.rows(program.replace("valid", "test"))[0][0], .9)
+        self.assertGreater(self.rows(program.replace("valid", "test"))[0][0], .8)
 
     def test_the_seed_alone_decides_the_weights(self):
         def weights(*flags):

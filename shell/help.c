@@ -1,5 +1,7 @@
 #include "shell/help.h"
 
+#include "io/table_options.h"
+#include "io/table_writer.h"
 #include "parser/words.h"
 
 #include <string.h>
@@ -69,13 +71,13 @@ const Topic TOPICS[] = {
      "  load triples from \"test.txt\" as test.         as examples of that split\n"
      "  load popper from \"trains\".                    bk.pl, exs.pl and bias.pl\n"
      "  load tensors from \"images.gz\" with prefix = train.\n",
-     "columns header separator encoding types prefix format network"},
+     TABLE_KEYS " prefix size channels extension network"},
     {"save",
      "  save reach/2 to \"reach.csv\".\n"
      "  save rules to \"model.dlp\".                    what was learned, to include\n"
      "  save predictions to \"new.tsv\" with top = 10.\n"
      "  save matrices to \"folder\".\n",
-     "columns header separator format top"},
+     TABLE_WRITER_KEYS " top"},
     {"include use modules",
      "  include \"background.pl\".                      runs more statements\n"
      "  include \"more.pl\" as test.                    its examples join that split\n"
@@ -108,8 +110,9 @@ const Topic TOPICS[] = {
      "prints the rules that it finds, and adds them to the program. Ctrl-C keeps the\n"
      "best so far. The methods are fill, perceptron, paths, neural_lp, max_neural_lp,\n"
      "lnn and ntp; each takes some of the options.\n",
-     "method seed seconds epochs rate batch rules depth semantics negatives report shape "
-     "threshold alpha top_k all_paths loss"},
+     "method seed seconds report epochs rate batch rules depth semantics negatives literals "
+     "recursion effort descent refine shape alpha beta constants threshold top_k all_paths "
+     "restarts loss shift"},
     {"evaluate",
      "  evaluate all.                 every predicate with test examples\n"
      "  evaluate even/1 on valid.\n"
@@ -128,7 +131,7 @@ const Topic TOPICS[] = {
     {"models",
      "  models.                       the stable models, stratified or not\n"
      "  models with kind = supported, limit = 5.\n",
-     "kind limit"},
+     "kind limit show"},
     {"foreign",
      "  foreign hypot(float, float) -> float from \"libm.so.6\".\n"
      "makes a C function one of the language's. The types are int, int32, float, bool\n"

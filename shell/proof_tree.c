@@ -91,7 +91,7 @@ static void draw_shares(Tree *tree, Branch branch)
         tree->open[tree->level - 1] = i + 1 < proof->step_count || proof->omitted > 0;
         size_t start = start_line(tree);
         print_score(tree->out, proof->steps[i].share);
-        text_putc(tree->out, ' ');
+        text_puts(tree->out, "  % ");
         print_rule(tree, &proof->steps[i]);
         end_line(tree, start);
         draw_body(tree, &proof->steps[i], branch.depth);

@@ -45,8 +45,8 @@ static const struct {
     {"learn", "all", true},
     {"evaluate", "all", true},
     {"semantics", SEMANTICS_NAMES, false},
-    {"as", "train valid test", false},
-    {"on", "train valid test", false},
+    {"as", SPLIT_NAMES, false},
+    {"on", SPLIT_NAMES, false},
 };
 
 /* The words that join the parts of a statement. */

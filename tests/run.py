@@ -92,9 +92,9 @@ class Expectation:
         return faults + ["standard error:", done.stderr] if faults and done.stderr else faults
 
 
-def launch(command: list[str], folder: str) -> subprocess.CompletedProcess[str]:
+def launch(command: list[str], folder: str, **environment: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
-                          errors="replace", timeout=PATIENCE)
+                          errors="replace", timeout=PATIENCE, env={**os.environ, **environment})
 
 
 @dataclass
@@ -132,7 +132,7 @@ class UnitProgram:
         if not self.program.exists():
             return [Outcome(self.name, FAILED, "not built: it needs cmocka, and `make check` builds it")]
         with tempfile.TemporaryDirectory(prefix="dlp-test-") as folder:
-            done = launch([str(self.program)], folder)
+            done = launch([str(self.program)], folder, DLP_STDLIB=str(ROOT / "stdlib"))
         verdicts = {"OK": PASSED, "FAILED": FAILED, "SKIPPED": SKIPPED}
         cases = re.findall(r"^\[ RUN +\] (.+)$(?s:.*?)^\[ +(OK|FAILED|SKIPPED) +\] \1$", done.stdout, re.MULTILINE)
         outcomes = [Outcome(f"{self.name}: {case}", verdicts[verdict]) for case, verdict in cases]

@@ -13,6 +13,9 @@ from support import DLP, PATIENCE, DlpTest
 
 ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|\r")
 UP, CTRL_C, CTRL_D, CTRL_U = "\x1b[A", "\x03", "\x04", "\x15"
+PROGRESS = "\x1b[K"
+ENDLESS_LESSON = ("p(1..3). ? :: q(X) :- p(X). pos(q(1..2)). neg(q(3)). "
+                  "learn q/1 with epochs = 100000000, rate = 0.00001.")
 
 
 class Commands(DlpTest):
@@ -192,6 +195,28 @@ class Keys(DlpTest):
         self.assertIn("interrupted", terminal.expect("dlp> "))
         self.assertEqual(terminal.enter("?- p(X)."), "X = a\n")
 
+    def test_ctrl_c_keeps_the_best_model(self):
+        terminal = self.prompt()
+        terminal.type(ENDLESS_LESSON + "\r")
+        terminal.expect(PROGRESS)
+        terminal.type(CTRL_C)
+        self.assertIn(":: q(X) :- p(X).", terminal.expect("dlp> "))
+        self.assertRegex(terminal.enter("?- q(1)."), r"\A0\.\d+ :: true\n")
+        terminal.enter(":undo")
+        self.assertEqual(terminal.enter("?- q(1)."), "0.5 :: true\n")
+
+    def test_ctrl_c_ends_a_script_after_its_best_model(self):
+        terminal = Terminal(self, "-e", ENDLESS_LESSON)
+        terminal.expect(PROGRESS)
+        terminal.type(CTRL_C)
+        terminal.expect(":: q(X) :- p(X).")
+        self.assertEqual(terminal.process.wait(PATIENCE), 130)
+
+    def test_progress_is_only_for_a_terminal(self):
+        lesson = ENDLESS_LESSON.replace("with", "with seconds = 0.3,")
+        self.assertNotIn(PROGRESS, Terminal(self, "-qe", lesson).expect("q(X)"))
+        self.assertNotIn("\r", self.dlp("-e", lesson).stderr)
+
     def test_long_answers_are_cut(self):
         terminal = self.prompt()
         self.assertRegex(terminal.enter("n(1..100). ?- n(X)."), r"X = 40\n\.\.\. and 60 more answers.*\n\Z")
@@ -217,7 +242,7 @@ class Keys(DlpTest):
                                  ("learn all using ch", "learn all using chain"), ("show pre", "show predicates"),
                                  ("learn all with seed = 1, epo", "learn all with seed = 1, epochs"),
                                  ("learn all with method = per", "learn all with method = perceptron"),
-                                 ("p(a). use gr", "p(a). use graph"), ("pos(pa", "pos(parent("), (":un", ":undo"),
+                                 ("p(a). use ma", "p(a). use math"), ("pos(pa", "pos(parent("), (":un", ":undo"),
                                  ('load e/2 from "data/e', 'load e/2 from "data/edges.tsv"'),
                                  (":load data/e", ":load data/edges.tsv"), (":help sem", ":help semantics")]:
             terminal.type(typed + "\t#")

@@ -26,6 +26,12 @@ static const struct {
     const char *path, *text;
 } FILES[] = {
     {"more.dlp", "edge(d, e). n(7). far(X) :- reach(a, X). retract edge(a, b). ?- far(X)."},
+    {"models.dlp", "in :- not out. out :- not in. models."},
+    {"chance.dlp", "semantics probability. any :- near(a, _). ?- any."},
+    {"network.dlp", "load tensors from \"points.csv\". network net = [linear(2)].\n"
+                    "neural side/2 = net over 0..1. pos(side(u, 0)). pos(side(v, 1)).\n"
+                    "learn side/2 with epochs = 2. ?- side(u, S)."},
+    {"points.csv", "name,x,y\nu,1,0\nv,0,1\n"},
     {"edges.csv", "from,to\nx,y\n\"y, z\",a\n"},
     {"triples.txt", "a\tedge\tz\nz\tlikes\tb\n"}};
 
@@ -41,7 +47,6 @@ static void open_bench(Bench *bench, Fixture *fixture)
     bench->fixture = fixture;
     bench->session =
         session_new(fixture->context, fixture->arena, open_memstream(&bench->output, &bench->size));
-    bench->session->library = ".";
     for (size_t i = 0; i < COUNT_OF(FILES); i++)
         assert_true(file_save(fixture->context, fixture->arena, FILES[i].path, NOWHERE,
                               FILES[i].text, strlen(FILES[i].text)));
@@ -115,7 +120,7 @@ static void clauses(void **state)
 static void declarations(void **state)
 {
     STARVE(state, "semantics sum_product for near/2.", "semantics max_min.",
-           "foreign hypot(float, float) -> float from \"libm.so.6\".", "use more.");
+           "foreign hypot(float, float) -> float from \"libm.so.6\".", "use graph.");
 }
 
 static void questions(void **state)
@@ -132,9 +137,29 @@ static void files(void **state)
            "load triples from \"triples.txt\".", "save reach/2 to \"reach.tsv.gz\".");
 }
 
+static void learning(void **state)
+{
+    STARVE(state, "learn hop/2.", "learn hop/2 with method = perceptron.",
+           "learn edge/2 with method = paths.", "evaluate hop/2.", "show templates.",
+           "save rules to \"model.dlp\".");
+}
+
+static void matrices(void **state)
+{
+    STARVE(state, "show matrices.", "save matrices to \"matrices\".", "include \"models.dlp\".",
+           "include \"chance.dlp\".");
+}
+
+static void networks(void **state)
+{
+    STARVE(state, "include \"network.dlp\".");
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {FIXTURE_TEST(clauses), FIXTURE_TEST(declarations),
-                                       FIXTURE_TEST(questions), FIXTURE_TEST(files)};
+    const struct CMUnitTest tests[] = {FIXTURE_TEST(clauses),   FIXTURE_TEST(declarations),
+                                       FIXTURE_TEST(questions), FIXTURE_TEST(files),
+                                       FIXTURE_TEST(learning),  FIXTURE_TEST(matrices),
+                                       FIXTURE_TEST(networks)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -13,6 +13,7 @@ enum { EVERY_ONE = 100, STRIDE_FRACTION = 8 };
 
 static const char BACKGROUND[] =
     "edge(a, b). edge(b, c). edge(c, d). edge(d, d). n(1..3).\n"
+    "back(b, a). back(c, b). back(d, c).\n"
     "reach(X, Y) :- edge(X, Y). reach(X, Z) :- reach(X, Y), edge(Y, Z).\n"
     "0.5 :: near(X, Y) :- edge(X, Y). 0.9 :: near(a, d).\n"
     "hop(X, Z) :- ?p(X, Y), ?q(Y, Z) where ?p in {edge}, ?q in {edge, inverse edge}.\n"
@@ -20,7 +21,7 @@ static const char BACKGROUND[] =
     ":- n(X), X > 2, edge(X, X).\n";
 
 static const char PROBE[] = "show predicates. show rules. ?- reach(X, Y). ?- near(X, Y). ?- n(X). "
-                            "?- hop(X, Y). check.";
+                            "?- hop(X, Y). ?- back(X, Y). check.";
 
 static const struct {
     const char *path, *text;
@@ -64,7 +65,8 @@ static void close_bench(Bench *bench)
 static const char *portrait(Bench *bench)
 {
     rewind(bench->session->out);
-    assert_true(script_run_text(bench->session, "probe", PROBE, NULL));
+    if (!script_run_text(bench->session, "probe", PROBE, NULL))
+        fail_msg("%s", bench->fixture->reports);
     return arena_string(bench->fixture->arena, bench->output, bench->size);
 }
 
@@ -140,7 +142,7 @@ static void files(void **state)
 static void learning(void **state)
 {
     STARVE(state, "learn hop/2.", "learn hop/2 with method = perceptron.",
-           "learn edge/2 with method = paths.", "evaluate hop/2.", "show templates.",
+           "learn back/2 with method = paths.", "evaluate hop/2.", "show templates.",
            "save rules to \"model.dlp\".");
 }
 

@@ -3,7 +3,6 @@
 #define DLP_IO_ENCODING_H
 
 #include "base/context.h"
-#include "base/unicode.h"
 
 typedef struct Bytes {
     char *data; /* followed by a NUL */
@@ -23,10 +22,5 @@ void encoding_unify_line_ends(Bytes *bytes);
 size_t encoding_ascii_length(const char *text, size_t length);
 /* How many bytes at the start are valid UTF-8. */
 size_t encoding_valid_length(const char *text, size_t length);
-
-static inline const char *encoding_compose(Text *buffer, const char *text, size_t *length)
-{
-    return unicode_compose(buffer, text, length);
-}
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "parser/clause.h"
 #include "parser/print.h"
+#include "shell/grounding.h"
 
 static void label_atoms(Arena *arena, const Whole *whole, Labelled *labelled)
 {
@@ -58,7 +59,7 @@ static void note_templates(Session *session, const Ground *ground)
 Labelled *labelled_new(Session *session)
 {
     Arena *arena = session->scratch;
-    const Whole *whole = whole_ground(session->engine, PURPOSE_MATRICES, arena);
+    const Whole *whole = ground_session(session, PURPOSE_MATRICES, NULL);
     if (!whole)
         return NULL;
     const Ground *ground = whole->ground;

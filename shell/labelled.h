@@ -3,7 +3,7 @@
 #ifndef DLP_SHELL_LABELLED_H
 #define DLP_SHELL_LABELLED_H
 
-#include "eval/matrix/whole.h"
+#include "eval/matrix/ground.h"
 #include "shell/session.h"
 
 /* What the rows or the columns of a matrix stand for. The literals are the atoms, and then their

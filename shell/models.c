@@ -2,10 +2,10 @@
 #include "learn/models/models.h"
 
 #include "base/sort.h"
-#include "eval/matrix/whole.h"
 #include "io/field.h"
 #include "parser/print.h"
 #include "shell/answers.h"
+#include "shell/grounding.h"
 #include "shell/json.h"
 #include "shell/statements.h"
 #include "shell/undefined.h"
@@ -208,7 +208,8 @@ bool run_models(Session *session, const Statement *statement)
 
     bool stable = purpose == PURPOSE_STABLE;
     Listing listing = {.session = session, .out.arena = session->scratch};
-    const Whole *whole = whole_ground(session->engine, (Purpose)purpose, session->scratch);
+    const Whole *whole =
+        ground_session(session, (Purpose)purpose, option_find(options, "show") ? shown : NULL);
     if (!whole || !models_find(session->scratch, whole->ground, stable, limit, statement->where,
                                &listing.models))
         return false;

@@ -120,19 +120,18 @@ static bool survey_rules(Census *census)
 
 static bool is_exhaustive(const Chances *chances, const Ground *ground, SparseRow alternatives)
 {
-    const Alternative *first = &chances->alternatives.items[alternatives.columns[0]];
-    if (!first->clause) {
-        const Neural *neural = ground_neural(ground, first->atom);
-        return neural && neural->class_count == alternatives.count;
-    }
     double total = 0;
     for (uint32_t i = 0; i < alternatives.count; i++) {
-        const Clause *clause = chances->alternatives.items[alternatives.columns[i]].clause;
-        if (clause->weight.kind != WEIGHT_FIXED)
+        const Alternative *next = &chances->alternatives.items[alternatives.columns[i]];
+        if (!next->clause) {
+            const Neural *neural = ground_neural(ground, next->atom);
+            return neural && neural->class_count == alternatives.count;
+        }
+        if (next->clause->weight.kind != WEIGHT_FIXED || !next->clause->choice)
             return false;
-        total += clause->weight.value;
+        total += next->clause->weight.value;
     }
-    return first->clause->choice && fabs(total - 1) < ROUNDING;
+    return fabs(total - 1) < ROUNDING;
 }
 
 static void add_remainders(Chances *chances, const Ground *ground)
@@ -219,5 +218,7 @@ Slot chances_mass(Chances *chances, Code *code, const Leaves *leaves, uint32_t v
 {
     Weighing weighing = {chances, code, leaves, sparse_row(&chances->alternatives_of, variable)};
     uint32_t width = chances->widths.items[variable];
-    return first == 0 && end >= width ? SLOT_ONE : mass_of_range(&weighing, first, MIN(end, width));
+    if (weighing.alternatives.count == 0 || (first == 0 && end >= width))
+        return SLOT_ONE;
+    return mass_of_range(&weighing, first, MIN(end, width));
 }

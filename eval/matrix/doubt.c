@@ -234,12 +234,14 @@ static void relax_predicate(Relaxer *relaxer, Predicate predicate)
     }
 }
 
-Doubt *doubt_new(Engine *engine, Purpose purpose, Arena *arena)
+Doubt *doubt_new(Engine *engine, const Dependencies *dependencies, const bool *wanted,
+                 Purpose purpose, Arena *arena)
 {
     Program *program = engine_program(engine);
     Doubt *out = NEW(arena, Doubt);
     out->purpose = purpose;
-    out->dependencies = dependencies_new(arena, program);
+    out->dependencies = dependencies;
+    out->wanted = wanted;
     Relaxer relaxer = {.arena = arena,
                        .context = program_context(program),
                        .engine = engine,
@@ -251,7 +253,7 @@ Doubt *doubt_new(Engine *engine, Purpose purpose, Arena *arena)
     for (Predicate p = 0; p < out->dependencies->count && !relaxer.failed; p++)
         if (doubt_keeps(out, p))
             relax_predicate(&relaxer, p);
-        else if (out->dependencies->scored[p])
+        else if (wanted[p] && dependencies->scored[p])
             relaxer.failed = !settle(&relaxer, p, p);
     const Clauses *constraints = &program_globals(program)->constraints;
     for (size_t i = 0; i < constraints->count; i++)

@@ -25,17 +25,21 @@ typedef struct Doubt {
     Purpose purpose;
     Engine *engine;                   /* of the relaxed program */
     const Dependencies *dependencies; /* of the program itself */
-    bool *doubtful;                   /* for each predicate */
+    const bool *wanted;
+    bool *doubtful; /* for each predicate */
     Vec(Relaxed) clauses;
 } Doubt;
 
-/* NULL after an error. */
-Doubt *doubt_new(Engine *engine, Purpose purpose, Arena *arena);
+/* Looks only at the predicates marked in `wanted`, which include all that they and the constraints
+ * depend on. NULL after an error. */
+Doubt *doubt_new(Engine *engine, const Dependencies *dependencies, const bool *wanted,
+                 Purpose purpose, Arena *arena);
 
 /* Whether the atoms of a predicate go into the matrices. For models, only those in doubt do. */
 static inline bool doubt_keeps(const Doubt *doubt, Predicate predicate)
 {
-    return doubt->purpose == PURPOSE_MATRICES || doubt->doubtful[predicate];
+    return doubt->wanted[predicate] &&
+           (doubt->purpose == PURPOSE_MATRICES || doubt->doubtful[predicate]);
 }
 
 #endif

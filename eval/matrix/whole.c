@@ -261,20 +261,21 @@ static bool list_atoms(Instantiator *self, Whole *whole)
     const uint32_t *order =
         sort_order(self->arena, count, compare_predicates, self->context->symbols);
     for (uint32_t i = 0; i < count; i++)
-        if (!list_predicate(self, order[i], whole))
+        if (self->doubt->wanted[order[i]] && !list_predicate(self, order[i], whole))
             return false;
     return true;
 }
 
-Whole *whole_ground(Engine *engine, Purpose purpose, Arena *arena)
+Whole *whole_ground(Engine *engine, const Dependencies *dependencies, const bool *wanted,
+                    Purpose purpose, Arena *arena)
 {
     Program *program = engine_program(engine);
     Whole *whole = NEW(arena, Whole);
-    whole->ground = ground_new(arena, program, dependencies_new(arena, program));
+    whole->ground = ground_new(arena, program, dependencies);
     Instantiator self = {
         .context = program_context(program), .ground = whole->ground, .arena = arena_new(arena)};
     self.scratch = arena_new(self.arena);
-    self.doubt = doubt_new(engine, purpose, self.arena);
+    self.doubt = doubt_new(engine, dependencies, wanted, purpose, self.arena);
     bool done = self.doubt && instantiate(&self) && list_atoms(&self, whole);
     arena_free(self.arena);
     return done ? whole : NULL;

@@ -17,7 +17,8 @@ typedef struct Whole {
     Vec(ListedAtom) atoms; /* sorted by name, arity and arguments */
 } Whole;
 
-/* NULL after an error. */
-Whole *whole_ground(Engine *engine, Purpose purpose, Arena *arena);
+/* Takes `wanted` as doubt_new() does. NULL after an error. */
+Whole *whole_ground(Engine *engine, const Dependencies *dependencies, const bool *wanted,
+                    Purpose purpose, Arena *arena);
 
 #endif

@@ -50,9 +50,9 @@ void descent_add_loop(Descent *descent, const Unfounded *loop)
 
 static Slot reduce(Loss *loss, Op op, const Slot *slots, SparseRow row)
 {
-    vec_reserve(loss->arena, &loss->operands, row.count + 1);
+    loss->operands.count = 0;
     for (uint32_t i = 0; i < row.count; i++)
-        loss->operands.items[i] = slots[row.columns[i]];
+        vec_push(loss->arena, &loss->operands, slots[row.columns[i]]);
     return code_emit(loss->code, op, loss->operands.items, row.count);
 }
 

@@ -119,10 +119,10 @@ static uint32_t join(Loops *loops, uint32_t atom)
 
 static uint32_t first_unfounded(const Loops *loops, SparseRow atoms)
 {
-    uint32_t i = 0;
-    while (loops->founded[atoms.columns[i]])
-        i++;
-    return atoms.columns[i];
+    for (uint32_t i = 0; i < atoms.count; i++)
+        if (!loops->founded[atoms.columns[i]])
+            return atoms.columns[i];
+    return NONE;
 }
 
 /* The members become `start`, and for each of their rules that may fire, an atom that it lacks.

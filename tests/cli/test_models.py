@@ -64,7 +64,8 @@ def random_program(rng):
     for _ in range(rng.randint(3, 8)):
         body = [atom("pqrstee", "XXYYZ1") for _ in range(rng.randint(1, 2))]
         bound = [term for _, terms in body for term in terms]
-        body += [("not " + name, terms) for name, terms in (atom("pqrste", bound + ["_"]) for _ in range(rng.randint(0, 1)))]
+        negated = [atom("pqrste", bound + ["_"]) for _ in range(rng.randint(0, 1))]
+        body += [("not " + name, terms) for name, terms in negated]
         head, *literals = (f"{name}({', '.join(terms)})" for name, terms in [atom("prrsstt", bound), *body])
         lines.append(f"{head if rng.random() < 0.93 else ''} :- {', '.join(literals)}.")
     return "\n".join(lines) + "\n"

@@ -7,6 +7,7 @@
 static Sparse graph_of_uses(Arena *arena, const Ground *ground, const Chances *chances)
 {
     Sparse graph = {0};
+    vec_reserve(arena, &graph.ends, ground->atoms.count + 1);
     uint32_t *last_user = NEW_ARRAY(arena, uint32_t, ground->atoms.count); /* plus 1 */
     for (uint32_t atom = 0; atom < ground->atoms.count; atom++) {
         SparseRow rules = sparse_row(&ground->head_matrix, atom);

@@ -33,21 +33,22 @@ static Components positive_components(Arena *arena, const Ground *ground)
     return sparse_components(arena, &graph);
 }
 
-static void find_inner_atoms(Loops *loops)
+static Sparse find_inner_atoms(Loops *loops)
 {
     const Ground *ground = loops->ground;
     const uint32_t *component = positive_components(loops->scratch, ground).of;
+    Sparse inner = {0};
     for (size_t rule = 0; rule < ground->rules.count; rule++) {
         SparseRow body = sparse_row(&ground->program_matrix, rule);
         for (uint32_t i = 0; i < body.count; i++) {
             uint32_t atom = ground_literal_atom(body.columns[i]);
             if (!ground_literal_negated(body.columns[i]) &&
                 component[atom] == component[ground->rules.items[rule].head])
-                sparse_add(loops->arena, &loops->inner, atom);
+                sparse_add(loops->arena, &inner, atom);
         }
-        sparse_end_row(loops->arena, &loops->inner);
+        sparse_end_row(loops->arena, &inner);
     }
-    loops->waiting = sparse_transpose(loops->arena, &loops->inner, ground->atoms.count);
+    return inner;
 }
 
 Loops *loops_new(Arena *arena, const Completion *completion)
@@ -62,7 +63,8 @@ Loops *loops_new(Arena *arena, const Completion *completion)
                      .founded = RAW_ARRAY(arena, bool, ground->atoms.count),
                      .places = RAW_ARRAY(arena, uint32_t, ground->atoms.count),
                      .in_clause = NEW_ARRAY(arena, bool, 2 * (size_t)completion->variable_count)};
-    find_inner_atoms(loops);
+    loops->inner = find_inner_atoms(loops);
+    loops->waiting = sparse_transpose(arena, &loops->inner, ground->atoms.count);
     for (uint32_t atom = 0; atom < ground->atoms.count; atom++) {
         loops->places[atom] = NONE;
         if (sparse_row(&loops->waiting, atom).count == 0)

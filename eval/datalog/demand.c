@@ -1,5 +1,6 @@
 #include "eval/datalog/demand.h"
 
+#include "eval/datalog/factor.h"
 #include "eval/datalog/prepare.h"
 
 /* A predicate of arity n could have 2^n. */
@@ -43,7 +44,7 @@ static Adorned *find_or_add(Node *node, Columns key, Agenda *agenda)
                                          component->members.items[node->member - 1], key, agenda))))
         return NULL;
     Adorned *adorned = NEW(component->arena, Adorned);
-    *adorned = (Adorned){{ask, key}, node->adorned, node, NULL, NULL};
+    *adorned = (Adorned){{ask, key}, node->adorned, node, NULL, NULL, NULL};
     adorned->answers = fixpoint_add_table(component->on_demand, node->arity);
     if (candidates) {
         adorned->demand.key = candidates->demand.key;
@@ -55,16 +56,6 @@ static Adorned *find_or_add(Node *node, Columns key, Agenda *agenda)
         vec_push(component->arena, agenda, adorned);
     }
     return node->adorned = adorned;
-}
-
-/* The arguments of an atom that make up its key. */
-static Atom key_atom(Arena *arena, const Atom *atom, Columns key)
-{
-    Atom part = {.predicate = NO_PREDICATE, .args = RAW_ARRAY(arena, Term, columns_count(key))};
-    for (uint32_t i = 0; i < atom->arity; i++)
-        if (columns_have(key, i))
-            part.args[part.arity++] = atom->args[i];
-    return part;
 }
 
 static bool has_bound_variable(const Subgoal *subgoal, const bool *bound)
@@ -138,7 +129,7 @@ static bool pass_recursive(Passage *passage, Subgoal *subgoal)
     if (!adorned)
         return false;
     subgoal->relation = &adorned->answers->relation;
-    Rule asking = {passage->rule.clause, key_atom(component->arena, atom, adorned->demand.key),
+    Rule asking = {passage->rule.clause, atom_key(component->arena, atom, adorned->demand.key),
                    passage->prefix, .lenient = true};
     if (!restates_guard(&passage->prefix.items[0], adorned->keys, &asking.head))
         fixpoint_add_rule(component->on_demand, rule_copy(component->arena, &asking),
@@ -154,9 +145,8 @@ static bool rewrite(const Adorned *adorned, const Rule *rule, Agenda *agenda)
     passage.passed = NEW_ARRAY(arena, bool, rule->body.count);
     passage.bound = NEW_ARRAY(arena, bool, rule->clause->variable_count);
     passage.grounded = NEW_ARRAY(arena, bool, rule->clause->variable_count);
-    Atom key = key_atom(arena, &rule->head, adorned->demand.key);
-    Subgoal guard = subgoal_of_terms(arena, key.args, key.arity);
-    guard.relation = &adorned->keys->relation;
+    Atom key = atom_key(arena, &rule->head, adorned->demand.key);
+    Subgoal guard = subgoal_of_table(arena, adorned->keys, key);
     vec_push(arena, &passage.rule.body, guard);
     vec_push(arena, &passage.prefix, guard);
     subgoal_bind(&guard, passage.bound);
@@ -186,13 +176,15 @@ Adorned *demand_adorn(Node *node, Columns key)
         for (size_t k = 0; k < agenda.items[i]->node->rules.count; k++)
             if (!rewrite(agenda.items[i], &agenda.items[i]->node->rules.items[k], &agenda))
                 return NULL;
-    return adorned;
+    if (adorned && !adorned->outward)
+        adorned->outward = factor_adorned(adorned);
+    return adorned ? adorned->outward : NULL;
 }
 
 size_t demand_count(const Node *node)
 {
     size_t count = 0;
     for (const Adorned *adorned = node->adorned; adorned; adorned = adorned->next)
-        count += adorned->keys->relation.rows.count;
+        count += (adorned->outward ? adorned->outward : adorned)->keys->relation.rows.count;
     return count;
 }

@@ -6,21 +6,12 @@
 #ifndef DLP_EVAL_DATALOG_DEMAND_H
 #define DLP_EVAL_DATALOG_DEMAND_H
 
-#include "eval/datalog/store.h"
-
-/* A predicate as it is computed for one set of bound columns. */
-typedef struct Adorned {
-    Demand demand; /* first: its call is given a pointer to it */
-    struct Adorned *next;
-    Node *node;
-    Table *keys; /* that were asked for */
-    Table *answers;
-} Adorned;
+#include "eval/datalog/adorned.h"
 
 /* NULL if the recursion would need all the rows of some member anyway. The caller must then
  * compute the component in full, and not call this for it again. */
 Adorned *demand_adorn(Node *node, Columns key);
-/* How many keys a component has been asked for, by others or by itself. */
+/* How many keys a predicate has been asked for, by others or by itself. */
 size_t demand_count(const Node *node);
 
 #endif

@@ -179,6 +179,9 @@ const char *random_fact(Dice *dice, uint32_t predicate)
 const char *random_rule(Dice *dice, uint32_t predicate)
 {
     Writer writer = {dice, .text.arena = dice->arena, .stratum = STRATA[predicate]};
+    if (ARITIES[predicate] == 2 && chance(&writer, 30))
+        return text_format(dice->arena, "p%u(X, Z) :- p%u(X, Y), p%u(Y, Z).\n", predicate,
+                           dice_below(dice, 2), predicate);
     write_body(&writer);
     const char *body = text_string(&writer.text);
     writer.text = (Text){.arena = dice->arena};

@@ -47,7 +47,7 @@ double rule_worth(const Problem *problem, const Bits *covered, const Conjecture 
 static double worth_of(const Search *search, Tally kept, double bits)
 {
     Tally after = {search->before.positives + kept.positives,
-                   search->before.negatives + kept.negatives};
+                   search->before.negatives + search->quest->caution * kept.negatives};
     return error_emphasis * (search->errors_before - error_bits(search->problem, after)) - bits;
 }
 
@@ -83,7 +83,10 @@ static bool consider(Search *search, Conjecture *conjecture)
     const Conjecture *listed = shortlist_admit(search->list, conjecture);
     if (!listed)
         return false;
-    double worth = rule_worth(search->problem, search->quest->covered, listed);
+    Tally after = problem_tally(search->problem, search->quest->covered, listed->cover);
+    Tally kept = {after.positives - search->before.positives,
+                  after.negatives - search->before.negatives};
+    double worth = worth_of(search, kept, listed->bits);
     if (worth > search->best_worth && listed->bits < search->quest->ceiling) {
         search->best = listed;
         search->best_worth = worth;

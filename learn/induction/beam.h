@@ -9,8 +9,11 @@ typedef struct Quest {
     uint32_t width;      /* of the beam, for each number of joins */
     size_t sample;       /* of the positive examples that a step is counted on */
     const Bits *covered; /* by the other rules */
-    double ceiling;      /* the bits of a rule that is of no use, however well it fits */
-    Conjectures seeds;   /* further rules to start from */
+    /* What a negative example counts for. Above 1, several exact rules can win against one that
+     * covers more but errs. */
+    double caution;
+    double ceiling;    /* the bits of a rule that is of no use, however well it fits */
+    Conjectures seeds; /* further rules to start from */
 } Quest;
 
 /* What a rule is worth beside those that cover `covered`, in bits. It counts errors double: a rule

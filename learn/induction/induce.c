@@ -24,6 +24,8 @@ static const Level levels[MOST_EFFORT] = {{2, 4, 64, 2, 1, 15000, 6, 4000000},
 
 enum { USUAL_DEPTH = 3, MOST_STRIDE = 8, MOST_SEEDS = 4, BOOTSTRAP_ROUNDS = 4, FEW_EXAMPLES = 300 };
 
+static const double cautions[] = {8, 1};
+
 typedef struct Inducer {
     Induction *result;
     Problem *problem;
@@ -37,6 +39,7 @@ typedef struct Inducer {
     Sketches proposals; /* of descent */
     Sketches sentences; /* of the user's grammar */
     Conjectures seeds;
+    double caution;
 } Inducer;
 
 static bool is_fitted(const Inducer *inducer)
@@ -63,8 +66,9 @@ static Quest quest_for(const Inducer *inducer, Recursion recursion, bool rich, c
     uint32_t goals = MIN(level->goals, bounds->goals);
     /* Short rules leave time for a wide beam. */
     uint32_t width = goals <= 2 ? 16 * level->width : level->width;
-    return (Quest){{recursion, rich, goals},     width,         level->sample, covered,
-                   inducer->combiner->best.cost, inducer->seeds};
+    return (Quest){
+        {recursion, rich, goals},     width,         level->sample, covered, inducer->caution,
+        inducer->combiner->best.cost, inducer->seeds};
 }
 
 /* Finds rule after rule for the positive examples that `start` and those before leave. */
@@ -89,10 +93,14 @@ static Theory cover_examples(Inducer *inducer, Recursion recursion, bool rich, T
 static void search_flat(Inducer *inducer, bool rich)
 {
     Combiner *combiner = inducer->combiner;
-    grant_work(inducer);
-    Theory found = cover_examples(inducer, RECURSION_NONE, rich, (Theory){0});
-    grant_work(inducer);
-    combine_flat(combiner, found);
+    for (size_t i = 0; i < COUNT_OF(cautions) && (i == 0 || !is_fitted(inducer)); i++) {
+        inducer->caution = cautions[i];
+        grant_work(inducer);
+        Theory found = cover_examples(inducer, RECURSION_NONE, rich, (Theory){0});
+        grant_work(inducer);
+        combine_flat(combiner, found);
+    }
+    inducer->caution = 1;
     Theory best = combiner->best;
     if (is_fitted(inducer) || inducer->level == levels || theory_is_recursive(&best))
         return;
@@ -328,6 +336,7 @@ Induction *induce(Problem *problem, const Strategy *strategy)
                        .list = &result->list,
                        .combiner = result->combiner,
                        .strategy = strategy,
+                       .caution = 1,
                        .grammar = grammar_of(problem, false, problem->arena),
                        .facts.arity = problem->target->arity};
     if (!inducer.grammar)

@@ -40,7 +40,7 @@ typedef struct Extension {
 /* Columns that can be joined. */
 typedef struct Type {
     Indices members;
-    bool numeric;
+    bool numeric; /* all numbers; never one that a bias names, which lists its own comparisons */
 } Type;
 
 typedef struct Knowledge {

@@ -254,7 +254,7 @@ double goal_bits(const Knowledge *knowledge, const Subgoal *goal, const uint32_t
     double choice = 2.5 + log2(1 + knowledge->stated_count);
     if (!goal_is_comparison(goal))
         return choice + argument_bits(knowledge, goal) + (goal->kind == GOAL_NEGATED ? 3 : 0) +
-               6 * knowledge->extensions.items[goal->relation].link_count;
+               7 * knowledge->extensions.items[goal->relation].link_count;
     Argument low = MIN(goal->args[0], goal->args[1]), high = MAX(goal->args[0], goal->args[1]);
     bool named = argument_is_variable(low) && !argument_is_variable(high);
     double constant = named ? constant_bits(knowledge, types[low]) : 0;

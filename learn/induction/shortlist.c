@@ -2,9 +2,22 @@
 
 #include "learn/induction/cover.h"
 
-static bool within_bounds(const Bounds *bounds, const Sketch *sketch)
+/* Whether it negates a target that may depend on its own. */
+static bool is_unstratified(const Shortlist *list, const Sketch *sketch)
 {
-    return sketch->count <= bounds->goals && sketch_shared_variables(sketch) <= bounds->variables &&
+    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
+        if (goal->kind == GOAL_NEGATED &&
+            (goal->relation == list->problem->relation ||
+             (list->bounds.one_step && goal->relation < list->problem->task->target_count)))
+            return true;
+    return false;
+}
+
+static bool within_bounds(const Shortlist *list, const Sketch *sketch)
+{
+    const Bounds *bounds = &list->bounds;
+    return !is_unstratified(list, sketch) && sketch->count <= bounds->goals &&
+           bits_in_word(sketch_shared_variables(sketch)) <= bounds->variables &&
            (sketch_unbound(sketch) & ~goal_variables(&sketch->head)) == 0 &&
            !sketch_is_circular(sketch);
 }
@@ -32,7 +45,7 @@ Conjecture *shortlist_try(Shortlist *list, const Sketch *sketch, const Conjectur
 {
     Problem *problem = list->problem;
     problem->work += 100;
-    if (!within_bounds(&list->bounds, sketch))
+    if (!within_bounds(list, sketch))
         return NULL;
     uint64_t hash = sketch_hash(sketch);
     uint64_t key = sketch_uses(sketch, problem->relation) ? hash_combine(hash, list->epoch) : hash;
@@ -80,6 +93,18 @@ static void list_flat(Shortlist *list, const Conjecture *conjecture)
     }
 }
 
+/* A closure with an open end says no more than its first step does. */
+static bool wastes_closure(const Knowledge *knowledge, const Sketch *sketch)
+{
+    Variables shared = sketch_shared_variables(sketch);
+    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
+        if (!goal_is_comparison(goal) &&
+            knowledge->extensions.items[goal->relation].link_count > 0 &&
+            (goal_variables(goal) & ~shared || goal->args[0] == ANY || goal->args[1] == ANY))
+            return true;
+    return false;
+}
+
 const Conjecture *shortlist_admit(Shortlist *list, Conjecture *conjecture)
 {
     if (conjecture && sketch_unbound(&conjecture->sketch)) {
@@ -91,6 +116,7 @@ const Conjecture *shortlist_admit(Shortlist *list, Conjecture *conjecture)
         return conjecture;
     if ((conjecture->tally.positives == 0 && !conjecture->recursive) ||
         problem_forbids(list->problem, conjecture->cover) ||
+        wastes_closure(list->problem->knowledge, &conjecture->sketch) ||
         (list->bounds.linked && sketch_parts(&conjecture->sketch) > 1))
         return NULL;
     conjecture->listed = true;

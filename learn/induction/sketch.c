@@ -1,7 +1,6 @@
 #include "learn/induction/sketch.h"
 
 #include "base/hash.h"
-#include "learn/induction/bitset.h"
 
 #include <string.h>
 
@@ -95,8 +94,7 @@ bool sketch_add(Sketch *sketch, const Subgoal *goal)
     return true;
 }
 
-/* The variables of the head, and those that occur twice. */
-static Variables shared_variables(const Sketch *sketch)
+Variables sketch_shared_variables(const Sketch *sketch)
 {
     Variables seen = goal_variables(&sketch->head), shared = seen;
     for (uint32_t i = 0; i < sketch->count; i++)
@@ -113,7 +111,7 @@ void sketch_remove(Sketch *sketch, uint32_t index)
     sketch->count--;
     memmove(&sketch->goals[index], &sketch->goals[index + 1],
             (sketch->count - index) * sizeof(Subgoal));
-    Variables shared = shared_variables(sketch);
+    Variables shared = sketch_shared_variables(sketch);
     for (Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
         for (uint32_t i = 0; goal->kind == GOAL_NEGATED && i < goal->arity; i++)
             if (argument_mask(goal->args[i]) & ~shared)
@@ -213,11 +211,6 @@ Variables sketch_unbound(const Sketch *sketch)
     for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
         *(goal_binds(goal) ? &bound : &used) |= goal_variables(goal);
     return used & ~bound;
-}
-
-uint32_t sketch_shared_variables(const Sketch *sketch)
-{
-    return bits_in_word(shared_variables(sketch));
 }
 
 uint32_t sketch_parts(const Sketch *sketch)

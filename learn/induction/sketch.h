@@ -84,8 +84,8 @@ bool sketch_uses(const Sketch *sketch, uint32_t relation);
 bool sketch_is_circular(const Sketch *sketch);
 /* The variables that no atom of the body binds. */
 Variables sketch_unbound(const Sketch *sketch);
-/* How many variables occur more than once, or in the head. */
-uint32_t sketch_shared_variables(const Sketch *sketch);
+/* The variables that occur more than once, or in the head. */
+Variables sketch_shared_variables(const Sketch *sketch);
 /* Into how many parts the atoms of the body fall that share no variable. */
 uint32_t sketch_parts(const Sketch *sketch);
 

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* A variable with fewer values than this is not compared with a threshold. */
-enum { FEWEST_NUMBERS = 4 };
+/* A variable needs a few values for a threshold, and no more than a few to be kept from one. */
+enum { FEW_VALUES = 12, FEWEST_NUMBERS = 4 };
 
 typedef struct Stepper {
     const Evidence *evidence;
@@ -179,6 +179,8 @@ static Occurrences count_values(Stepper *stepper, Argument variable)
 static void add_constants(Stepper *stepper, Argument variable, const Occurrences *found, bool room)
 {
     const Witnesses *of = stepper->evidence->of;
+    bool few =
+        stepper->knowledge->types.items[stepper->types[variable]].members.count <= FEW_VALUES;
     for (const Occurrence *at = found->items; at < found->items + found->count; at++) {
         Subgoal equal = goal_comparing(GOAL_EQUAL, variable, at->value);
         if (at->counts[LABEL_POSITIVE] > 1)
@@ -186,7 +188,7 @@ static void add_constants(Stepper *stepper, Argument variable, const Occurrences
                      (Tally){of[LABEL_POSITIVE].weight * at->counts[LABEL_POSITIVE],
                              of[LABEL_NEGATIVE].weight * at->counts[LABEL_NEGATIVE]});
         uint32_t against = at->counts[LABEL_NEGATIVE];
-        if (room && stepper->language.rich && against > 1 && found->count > 2 &&
+        if (room && stepper->language.rich && against > 1 && found->count > 2 && few &&
             8 * (size_t)against >= of[LABEL_NEGATIVE].examples.count)
             add_comparison(stepper, GOAL_UNEQUAL, variable, at->value, GOAL_EQUAL);
     }
@@ -272,9 +274,20 @@ static void add_thresholds(Stepper *stepper, Argument variable, const Occurrence
     add_threshold(stepper, variable, sorted, &ranks, false);
 }
 
+/* Whether a variable is a property of something, as A in age(P, A). Any other number may be an
+ * identifier, whose size says no more than the order in which the data was written. */
+static bool is_measure(const Sketch *sketch, Argument variable)
+{
+    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
+        if (goal->kind == GOAL_ATOM && goal_variables(goal) & argument_mask(variable))
+            return goal->args[0] != variable &&
+                   !(goal_variables(&sketch->head) & argument_mask(variable));
+    return false;
+}
+
 static void add_values(Stepper *stepper, Argument variable, bool repetitive, bool room)
 {
-    bool ordered = room && stepper->language.rich &&
+    bool ordered = room && stepper->language.rich && is_measure(stepper->sketch, variable) &&
                    stepper->knowledge->types.items[stepper->types[variable]].numeric;
     if (!repetitive && !ordered)
         return;

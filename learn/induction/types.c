@@ -94,7 +94,8 @@ static void number_types(Columns *columns)
             uint32_t *number = map_at(columns->arena, &numbers, root);
             if (*number == NONE) {
                 *number = (uint32_t)knowledge->types.count;
-                vec_push(knowledge->arena, &knowledge->types, (Type){.numeric = true});
+                Type type = {.numeric = columns->names[root] == NO_VALUE};
+                vec_push(knowledge->arena, &knowledge->types, type);
             }
             extension->types[i] = *number;
             add_members(columns, &seen, extension, i);

@@ -64,10 +64,11 @@ Loops *loops_new(Arena *arena, const Completion *completion)
                      .places = RAW_ARRAY(arena, uint32_t, ground->atoms.count),
                      .in_clause = NEW_ARRAY(arena, bool, 2 * (size_t)completion->variable_count)};
     loops->inner = find_inner_atoms(loops);
-    loops->waiting = sparse_transpose(arena, &loops->inner, ground->atoms.count);
+    Sparse waiting = sparse_transpose(arena, &loops->inner, ground->atoms.count);
+    loops->waiting = waiting;
     for (uint32_t atom = 0; atom < ground->atoms.count; atom++) {
         loops->places[atom] = NONE;
-        if (sparse_row(&loops->waiting, atom).count == 0)
+        if (sparse_row(&waiting, atom).count == 0)
             continue;
         vec_push(arena, &loops->atoms, atom);
         SparseRow rules = sparse_row(&ground->head_matrix, atom);

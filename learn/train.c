@@ -73,6 +73,13 @@ static bool out_of_time(const Run *run)
     return budget_expired(&run->context->budget) || (deadline > 0 && clock_seconds() > deadline);
 }
 
+static double rate_at(const Run *run, double progress)
+{
+    const Schedule *schedule = run->schedule;
+    double warmth = fmin((double)(run->step + 1) / (double)(schedule->warm_up + 1), 1);
+    return schedule->rate * warmth * (schedule->decay ? 1 - progress : 1);
+}
+
 static TrainResult run_epoch(Run *run)
 {
     const Objective *objective = run->objective;
@@ -86,8 +93,7 @@ static TrainResult run_epoch(Run *run)
         double loss = objective->gradient(objective->data, &batch, run->adam.gradient);
         if (!isfinite(loss))
             return TRAIN_DIVERGED;
-        adam_step(&run->adam, objective->parameters,
-                  run->schedule->rate * (run->schedule->decay ? 1 - batch.progress : 1));
+        adam_step(&run->adam, objective->parameters, rate_at(run, batch.progress));
         run->loss += loss;
         run->loss_steps++;
         if (++run->step % (1 + run->step_count / TRACE_POINTS) == 0)

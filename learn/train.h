@@ -29,6 +29,7 @@ typedef struct Schedule {
     size_t batch; /* items to a step, shuffled anew each epoch; 0 for all, in order */
     double rate;
     bool decay;              /* the rate falls in a line to 0 */
+    size_t warm_up;          /* steps over which it first rises in a line */
     uint32_t validate_every; /* epochs; 0 is taken as 1 */
     uint32_t patience;       /* validations without a gain before it stops; 0 for no limit */
     double deadline;         /* on the clock of clock_seconds(); 0 for none */

@@ -16,9 +16,6 @@ enum {
 /* An open weight has far to go, and no others to share the way with. */
 static const float WEIGHT_RATE = 20;
 
-/* Adam's first steps move all weights at full speed, which can silence a layer for good. So the
- * rate rises over so many steps, or over this share of all if that is sooner. */
-static const double WARM_UP_STEPS = 500, WARM_UP_SHARE = 0.2;
 /* The share of all steps after which the temperature is 0. */
 static const double COOLING_SHARE = 0.7;
 
@@ -37,7 +34,6 @@ typedef struct Pupil {
 struct Trainer {
     const Course *course;
     const Regimen *regimen;
-    size_t steps;     /* taken so far */
     Arena *scratch;   /* of one exercise */
     Machine *weigher; /* runs the code of the unknowns */
     Vec(Pupil) pupils;
@@ -318,9 +314,6 @@ static double run_round(Trainer *trainer, const Round *round)
 static double batch_gradient(void *data, const Batch *batch, float *gradient)
 {
     Trainer *trainer = data;
-    double warmth = fmax((double)++trainer->steps / WARM_UP_STEPS, batch->progress / WARM_UP_SHARE);
-    for (size_t lane = 0; lane < LANES; lane++)
-        trainer->groups[0].rate[lane] = (float)fmin(warmth, 1);
     double temperature =
         trainer->regimen->temperature * fmax(1 - batch->progress / COOLING_SHARE, 0);
     return run_round(trainer, &(Round){&trainer->course->train, batch->items, batch->count,

@@ -1,6 +1,6 @@
 #include "learn/network/training.h"
 
-#include "base/random.h"
+#include "parser/clause.h"
 
 #include <math.h>
 
@@ -9,7 +9,9 @@ static const double RATE = 0.002, INPUTS_PER_STEP = 16;
 enum {
     USUAL_STEPS = 10000, /* for which a small course is repeated ... */
     MOST_EPOCHS = 200,   /* ... up to this often */
-    PATIENCE = 20
+    PATIENCE = 20,
+    /* Adam's first steps move all weights at full speed, which can silence a layer for good. */
+    WARM_UP = 500
 };
 
 static size_t usual_batch(const Exercises *exercises)
@@ -25,11 +27,13 @@ static Schedule schedule_for(const Course *course, uint64_t seed)
     const Settings *settings = &course->task->settings;
     size_t batch = settings->batch ? settings->batch : usual_batch(&course->train);
     size_t steps = (course->train.count + batch - 1) / batch;
-    size_t epochs = MIN((USUAL_STEPS + steps - 1) / steps, MOST_EPOCHS);
-    return (Schedule){.epochs = settings->epochs ? settings->epochs : (uint32_t)epochs,
+    size_t epochs =
+        settings->epochs ? settings->epochs : MIN((USUAL_STEPS + steps - 1) / steps, MOST_EPOCHS);
+    return (Schedule){.epochs = (uint32_t)epochs,
                       .batch = batch,
                       .rate = settings->rate > 0 ? settings->rate : RATE,
                       .decay = true,
+                      .warm_up = MIN(epochs * steps / 5, WARM_UP),
                       .patience = settings->epochs ? 0 : PATIENCE,
                       .deadline = course->task->deadline,
                       .seed = seed,
@@ -62,6 +66,13 @@ static Semantics impose_semantics(const Task *task, Arena *arena, Program *progr
 static void set_up(Training *training, const Setup *setup)
 {
     Program *program = training->expansion.program;
+    const Task *task = training->course.task;
+    for (size_t i = 0; i < task->target_count; i++) {
+        const Target *target = &task->targets[i];
+        Atom any = atom_general(training->course.arena, target->predicate, target->arity);
+        if (target->own_facts) /* they are its examples, and would prove themselves */
+            program_retract(program, &any);
+    }
     for (size_t i = 0; i < setup->networks.count; i++) {
         const Network *network = setup->networks.items[i];
         program_declare(program, (Declaration){DECLARED_NETWORK, network->name, network});
@@ -72,9 +83,8 @@ static void set_up(Training *training, const Setup *setup)
         const Template *template = &setup->templates->items[i];
         expansion_add(&training->expansion, template, template->clause->head.predicate);
     }
-    if (training->course.task->settings.has_semantics)
-        training->semantics =
-            impose_semantics(training->course.task, training->course.arena, program);
+    if (task->settings.has_semantics)
+        training->semantics = impose_semantics(task, training->course.arena, program);
 }
 
 /* The candidates of a hole share a softmax. A hole that stands twice has its weights twice. */

@@ -54,6 +54,17 @@ class Networks(DlpTest):
             learned = self.learn(SUM + sums(), f"epochs = 12, semantics = lukasiewicz, loss = {loss}")
             self.assertEqual(learned["semantics"], ["semantics lukasiewicz for sum/3."])
 
+    def test_facts_serve_as_examples(self):
+        self.learn(SUM + sums().replace("pos(", "").replace("))", ")"), targets="sum/3")
+
+    def test_holes_take_as_many_rules_as_the_labels_call_for(self):
+        learned = self.learn("""less(X, Y) :- X in 0..3, Y in 0..3, X < Y. equal(X, X) :- X in 0..3.
+            next(X, X + 1) :- X in 0..2. t(A, B) :- digit(A, X), digit(B, Y), ?r(X, Y).""" + "".join(
+            f"{'pos' if TRUTH[a] <= TRUTH[b] else 'neg'}(t(i{a}, i{b}))." for a, b in draws(2)))
+        self.assertEqual({rule["rule"].split()[-2]: (rule["right"], rule["wrong"]) for rule in learned["rules"]},
+                         {"less(Z,": (sum(TRUTH[a] < TRUTH[b] for a, b in draws(2)), 0),
+                          "equal(Z,": (sum(TRUTH[a] == TRUTH[b] for a, b in draws(2)), 0)})
+
     def test_direct_labels(self):
         self.learn('load digit/2 from "labels" as train with prefix = i.')
 

@@ -115,6 +115,7 @@ class Tensors(DlpTest):
         self.assertEqual(result[0]["accuracy"], 1)
         self.write("y", idx([1], [2]))
         self.refused(f'{NET} load p/2 from "y" as test.', "not the place of a class")
+        self.refused(f'{NET} load p/2 from "y".', "as train")
 
     def test_bad_weights_are_refused(self):
         weight = ([2, 2], [1, 2, 3, 4])

@@ -17,6 +17,13 @@ typedef struct Demand {
     Columns key;
 } Demand;
 
+/* How a plan will read an atom. */
+typedef struct Reads {
+    Columns bound;
+    Columns steady; /* those of them that take only a few values */
+    double count;   /* about how often */
+} Reads;
+
 typedef struct Access {
     Relation *relation;
     Demand *demand; /* NULL if the relation is complete */
@@ -25,10 +32,8 @@ typedef struct Access {
 typedef struct Catalog {
     Program *program;
     bool (*survey)(struct Catalog *self, Predicate predicate, Prospect *out);
-    /* The way to read an atom about `calls` times with the `bound` columns known. The subgoal's
-     * watcher, if it has one, will hear of rows that the relation gains. */
-    bool (*open)(struct Catalog *self, const Subgoal *subgoal, Columns bound, double calls,
-                 Access *out);
+    /* The subgoal's watcher, if it has one, will hear of rows that the relation gains. */
+    bool (*open)(struct Catalog *self, const Subgoal *subgoal, Reads reads, Access *out);
 } Catalog;
 
 #endif

@@ -6,7 +6,7 @@
 #include "eval/datalog/strata.h"
 
 /* A key that is asked for costs about as much as this many rows computed in bulk. */
-static const double ROWS_PER_KEY = 8, ROWS_FREE = 256;
+static const double ROWS_PER_KEY = 8, ROWS_FREE = 256, TESTS_PER_LIST = 64;
 /* Components call those below them on the C stack, which must hold twice this many levels. */
 enum { SAFE_HEIGHT = 150 };
 
@@ -64,12 +64,20 @@ static Table *open_node(Node *node, Columns key, double calls, Adorned **adorned
     return fixpoint_solve(node->component->on_demand) ? (*adorned)->answers : NULL;
 }
 
-static bool open_subgoal(Catalog *self, const Subgoal *subgoal, Columns bound, double calls,
-                         Access *out)
+/* Many tests of a recursive predicate that differ in one column are best answered by one list of
+ * that column, since each could start a search of its own. */
+static Columns choose_key(const Node *node, Reads reads)
+{
+    bool listed = node->component->recursive && !node->component->fallible && reads.steady &&
+                  reads.count >= TESTS_PER_LIST && columns_count(reads.steady) + 1 == node->arity;
+    return listed ? reads.steady : reads.bound;
+}
+
+static bool open_subgoal(Catalog *self, const Subgoal *subgoal, Reads reads, Access *out)
 {
     Node *node = store_find((Store *)self, subgoal->literal->atom.predicate);
     Adorned *adorned;
-    Table *table = open_node(node, bound, calls, &adorned);
+    Table *table = open_node(node, choose_key(node, reads), reads.count, &adorned);
     if (!table)
         return false;
     table_watch(table, subgoal);

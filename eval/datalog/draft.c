@@ -4,13 +4,15 @@
 
 /* A plan is made again when a relation has grown this many times over. */
 enum { TOLERATED_GROWTH = 4, TOLERATED_ROWS = 32 };
+enum { FEW_ROWS = 8 };
 /* A relation with fewer rows is likely to be in the cache. */
 enum { UNCACHED_ROWS = 1 << 15 };
 
 Draft draft_new(Plan *plan, const bool *bound, double rows)
 {
     uint32_t count = plan->rule->clause->variable_count;
-    Draft draft = {.plan = plan, .variable_count = count, .rows = rows};
+    Draft draft = {.plan = plan, .variable_count = count, .rows = rows, .steady = -1};
+    draft_multiply(&draft, 1);
     draft.bound =
         bound ? COPY_ARRAY(plan->arena, bool, bound, count) : NEW_ARRAY(plan->arena, bool, count);
     draft.binder = RAW_ARRAY(plan->arena, int, 2 * (size_t)count);
@@ -46,6 +48,23 @@ void draft_account(Draft *draft, const Subgoal *subgoal, size_t first)
     Step *step = &draft->steps.items[main];
     step->retreat = step->subgoal ? MAX(step->retreat, newest) : newest;
     step->subgoal = subgoal;
+}
+
+void draft_multiply(Draft *draft, double fanout)
+{
+    draft->rows *= fanout;
+    if (draft->rows <= FEW_ROWS)
+        draft->steady = (int)draft->steps.count;
+}
+
+Reads draft_reads(const Draft *draft, const Atom *atom)
+{
+    Reads reads = {atom_bound_columns(atom, draft->bound), 0, draft->rows};
+    for (uint32_t i = 0; i < atom->arity; i++)
+        if (columns_have(reads.bound, i) && (atom->args[i].kind == TERM_CONSTANT ||
+                                             draft->binder[atom->args[i].variable] < draft->steady))
+            reads.steady |= (Columns)1 << i;
+    return reads;
 }
 
 void draft_keep(void *draft, Term *term)

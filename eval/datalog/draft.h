@@ -17,6 +17,7 @@ typedef struct Draft {
     int *last_use; /* ... and the last one that reads it */
     Vec(Step) steps;
     double rows; /* about how many times the next step will run */
+    int steady;  /* the first step whose variables may take more than a few values */
 } Draft;
 
 /* `bound` may be NULL. */
@@ -25,6 +26,9 @@ Draft draft_new(Plan *plan, const bool *bound, double rows);
 Step *draft_step(Draft *draft, StepKind kind);
 /* Notes that the steps from `first` on have read and bound the subgoal's variables. */
 void draft_account(Draft *draft, const Subgoal *subgoal, size_t first);
+/* Notes by how much the steps so far multiply the rows. */
+void draft_multiply(Draft *draft, double fanout);
+Reads draft_reads(const Draft *draft, const Atom *atom);
 /* Notes that a variable tells one result from another. */
 void draft_keep(void *draft, Term *term);
 /* Works out where each step goes back to. */

@@ -21,9 +21,10 @@ static bool planner_start_inner(Planner *planner, const Planner *outer, const Su
 static bool open_atom(Planner *planner, const Subgoal *subgoal, Access *out)
 {
     Catalog *catalog = planner->draft.plan->catalog;
-    Columns key = atom_bound_columns(&subgoal->literal->atom, planner->draft.bound);
     *out = (Access){subgoal->relation, NULL};
-    return subgoal->relation || catalog->open(catalog, subgoal, key, planner->draft.rows, out);
+    return subgoal->relation ||
+           catalog->open(catalog, subgoal, draft_reads(&planner->draft, &subgoal->literal->atom),
+                         out);
 }
 
 /* Whether a waiting atom has a key, and would bind just the variables that `first` does. */
@@ -304,7 +305,7 @@ static bool place_all(Planner *planner, StepKind ending)
         if (!place(planner, index))
             return false;
         note_projection(planner, &planner->body->items[index], first);
-        draft->rows *= fmax(choice.fanout, 1);
+        draft_multiply(draft, fmax(choice.fanout, 1));
     }
     draft_step(draft, ending);
     return true;
@@ -316,6 +317,7 @@ static void place_driver(Planner *planner, const Subgoal *driver)
     draft_driver(&planner->draft, &driver->literal->atom);
     draft_account(&planner->draft, driver, 0);
     subgoal_bind(driver, planner->draft.bound);
+    draft_multiply(&planner->draft, 1);
 }
 
 /* Whether two matches may differ only in variables that the head lacks. */

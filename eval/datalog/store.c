@@ -1,5 +1,8 @@
 #include "eval/datalog/store.h"
 
+/* So many new facts never make the store start again. */
+enum { FACTS_FREE = 16 };
+
 void store_reset(Store *store)
 {
     arena_clear(store->arena);
@@ -136,6 +139,8 @@ static void mark_changes(Component *component)
         if (definition->stamp == node->stamp)
             continue;
         component->touched = true;
+        /* What was worth computing in full for a few facts may not be for many. */
+        component->doomed |= definition->facts.count > 2 * node->facts_at_first + FACTS_FREE;
         /* A derived predicate has a rule for its facts only if it had any. */
         component->doomed |= definition->lineage != node->lineage ||
                              definition->facts.count < node->facts_taken ||

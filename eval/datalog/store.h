@@ -26,8 +26,9 @@ typedef struct Node {
     uint32_t member; /* its place there */
     uint64_t stamp, lineage;
     Edges edges;
-    bool derived;       /* has a rule that is more than a fact with a weight */
-    bool has_facts;     /* with or without weights */
+    bool derived;   /* has a rule that is more than a fact with a weight */
+    bool has_facts; /* with or without weights */
+    size_t facts_at_first;
     size_t facts_taken; /* by `stated` */
     Table *stated;      /* these three are NULL until they are needed */
     Table *whole;
@@ -51,8 +52,9 @@ struct Component {
     Vec(Node *) members;
     Vec(Use) uses;
     uint32_t height; /* the longest chain of uses from it */
-    bool monotone;   /* has no recursion through min or max */
-    bool fallible;   /* it, or one below it, has a rule that computes */
+    bool recursive;
+    bool monotone; /* has no recursion through min or max */
+    bool fallible; /* it, or one below it, has a rule that computes */
     /* A node, here or below, on a cycle through negation or an aggregate; or NULL. */
     const Node *unstratified;
     Fixpoint *whole, *on_demand; /* or NULL */

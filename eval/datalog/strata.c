@@ -94,9 +94,12 @@ static Finding examine(Search *search, Predicate predicate)
     const Program *program = search->store->catalog.program;
     const Definition *definition = program_definition(program, predicate);
     Finding finding = {.inherited = inherit(search->store, predicate)};
-    finding.node = (Node){predicate, predicate_arity(program_context(program)->symbols, predicate),
-                          .stamp = definition->stamp, .lineage = definition->lineage,
-                          .has_facts = definition->facts.count > 0};
+    finding.node = (Node){predicate,
+                          predicate_arity(program_context(program)->symbols, predicate),
+                          .stamp = definition->stamp,
+                          .lineage = definition->lineage,
+                          .has_facts = definition->facts.count > 0,
+                          .facts_at_first = definition->facts.count};
     if (!finding.inherited) {
         read_rules(search, &finding, &definition->rules);
         return finding;
@@ -158,6 +161,7 @@ static void follow_edge(Node *node, Edge edge)
     Component *component = node->component;
     Component *used = store_find(component->store, edge.predicate)->component;
     if (used == component) {
+        component->recursive = true;
         component->monotone &= edge.usage == USAGE_POSITIVE;
         if (edge.usage > USAGE_EXTREMUM)
             component->unstratified = node;

@@ -188,8 +188,12 @@ static void bound_questions_compute_little(void **state)
     fixture_add(fixture, "end(X, X) :- e(_, X), not e(X, _). end(X, Z) :- e(X, Y), end(Y, Z)."
                          "apart(X, Y) :- e(X, _), e(Y, _), not left(X, Y)."
                          "reaches(X, N) :- e(X, _), N = count { right(X, _) }.");
-    for (int64_t i = 0; i < 20000; i++)
+    for (int64_t i = 0; i < 20000; i++) {
         add_row(fixture, "e", (int64_t[]){i, i + 1}, 2);
+        if (i < 3 || i % 1000 == 0)
+            assert_int_equal(answers(fixture, "?- left(0, Y).").count, i + 1);
+    }
+    assert_int_equal(answers(fixture, "?- e(X, _), left(X, 19000).").count, 19000);
     assert_int_equal(answers(fixture, "?- left(5, Y).").count, 19995);
     assert_int_equal(answers(fixture, "?- apart(7, Y).").count, 8);
     assert_cost(fixture, "?- reaches(10, N).", 19990);

@@ -461,8 +461,18 @@ void program_remove_rules(Program *program, Predicate predicate, RuleFilter *doo
     rules_changed(program, &entry->definition);
 }
 
-static bool row_matches(const Atom *pattern, const Value *row)
+/* The facts to retract: those that match `pattern`, or else those in `rows`. */
+typedef struct Selection {
+    Predicate predicate;
+    const Atom *pattern;
+    const RowSet *rows;
+} Selection;
+
+static bool row_matches(const Selection *selection, const Value *row)
 {
+    const Atom *pattern = selection->pattern;
+    if (!pattern)
+        return row_set_find(selection->rows, row) != NONE;
     for (uint32_t i = 0; i < pattern->arity; i++) {
         const Term *term = &pattern->args[i];
         if (term->kind == TERM_CONSTANT && term->value != row[i])
@@ -475,39 +485,48 @@ static bool row_matches(const Atom *pattern, const Value *row)
     return true;
 }
 
-static bool is_matching_fact(void *pattern, const Clause *rule)
+static bool is_matching_fact(void *selection, const Clause *rule)
 {
     Value row[MAX_ARITY];
-    return rule->body.count == 0 && atom_to_row(&rule->head, row) && row_matches(pattern, row);
+    return rule->body.count == 0 && atom_to_row(&rule->head, row) && row_matches(selection, row);
 }
 
-static size_t retract_rows(Program *program, const Atom *pattern)
+static size_t retract_rows(Program *program, const Selection *selection)
 {
-    Rows old = program_definition(program, pattern->predicate)->facts;
+    Rows old = program_definition(program, selection->predicate)->facts;
     size_t doomed = 0;
     for (size_t i = 0; i < old.count; i++)
-        doomed += row_matches(pattern, rows_at(&old, i));
+        doomed += row_matches(selection, rows_at(&old, i));
     if (doomed == 0)
         return 0;
     Rows kept = {.arity = old.arity, .capacity = old.count - doomed};
     kept.cells = RAW_ARRAY(program->arena, Value, kept.capacity * kept.arity);
     for (size_t i = 0; i < old.count; i++)
-        if (!row_matches(pattern, rows_at(&old, i)))
+        if (!row_matches(selection, rows_at(&old, i)))
             rows_push(program->arena, &kept, rows_at(&old, i));
-    Definition *definition = &edit(program, pattern->predicate)->definition;
+    Definition *definition = &edit(program, selection->predicate)->definition;
     retire(program, old.cells, definition->facts.capacity * old.arity * sizeof(Value));
     definition->facts = kept;
     redefine(program, definition);
     return doomed;
 }
 
+static size_t retract(Program *program, Selection selection)
+{
+    size_t rules = program_definition(program, selection.predicate)->rules.count;
+    program_remove_rules(program, selection.predicate, is_matching_fact, &selection);
+    rules -= program_definition(program, selection.predicate)->rules.count;
+    return rules + retract_rows(program, &selection);
+}
+
 size_t program_retract(Program *program, const Atom *pattern)
 {
-    Atom copy = *pattern;
-    size_t rules = program_definition(program, copy.predicate)->rules.count;
-    program_remove_rules(program, copy.predicate, is_matching_fact, &copy);
-    rules -= program_definition(program, copy.predicate)->rules.count;
-    return rules + retract_rows(program, pattern);
+    return retract(program, (Selection){pattern->predicate, pattern, NULL});
+}
+
+size_t program_retract_rows(Program *program, Predicate predicate, const RowSet *rows)
+{
+    return retract(program, (Selection){predicate, NULL, rows});
 }
 
 void program_clear(Program *program, Predicate predicate)

@@ -103,6 +103,7 @@ void program_declare(Program *program, Declaration declaration);
 /* Removes the facts, with or without weights, that match an atom of constants and variables.
  * Returns how many rows and clauses went. */
 size_t program_retract(Program *program, const Atom *pattern);
+size_t program_retract_rows(Program *program, Predicate predicate, const RowSet *rows);
 typedef bool RuleFilter(void *data, const Clause *rule);
 void program_remove_rules(Program *program, Predicate predicate, RuleFilter *doomed, void *data);
 /* Removes all its facts and rules, and its network. */

@@ -52,6 +52,49 @@ bool count_target(Counter *counter, Counts *out)
     return count_rule(counter, identity, false, out);
 }
 
+static Sparse instances_by_rule(Arena *arena, const Ground *ground, const Map *rules)
+{
+    uint32_t *owners = RAW_ARRAY(arena, uint32_t, ground->rules.count);
+    for (size_t i = 0; i < ground->rules.count; i++) {
+        const Clause *clause = ground->rules.items[i].clause;
+        owners[i] = clause ? map_get(rules, (uintptr_t)clause_source(clause)) : NONE;
+    }
+    return sparse_group(arena, owners, ground->rules.count, rules->count);
+}
+
+Counts *sample_reach(Arena *arena, const Sample *sample, const Map *rules)
+{
+    const Ground *ground = sample->ground;
+    Sparse uses = ground_graph(arena, ground),
+           users = sparse_transpose(arena, &uses, ground->atoms.count);
+    Sparse instances = instances_by_rule(arena, ground, rules);
+    Counts *worth = NEW_ARRAY(arena, Counts, ground->atoms.count),
+           *counts = NEW_ARRAY(arena, Counts, rules->count);
+    for (size_t i = 0; i < sample->items.count; i++) {
+        const Item *item = &sample->items.items[i];
+        worth[item->atom] = (Counts){item->label == LABEL_POSITIVE, item->label == LABEL_NEGATIVE};
+    }
+    uint32_t *visited = NEW_ARRAY(arena, uint32_t, ground->atoms.count);
+    Indices open = {0};
+    for (uint32_t rule = 0; rule < rules->count; rule++) {
+        SparseRow next = sparse_row(&instances, rule);
+        for (uint32_t i = 0; i < next.count; i++)
+            vec_push(arena, &open, ground->rules.items[next.columns[i]].head);
+        while (open.count > 0) {
+            uint32_t atom = open.items[--open.count];
+            if (visited[atom] == rule + 1)
+                continue;
+            visited[atom] = rule + 1;
+            counts[rule].right += worth[atom].right;
+            counts[rule].wrong += worth[atom].wrong;
+            next = sparse_row(&users, atom);
+            for (uint32_t i = 0; i < next.count; i++)
+                vec_push(arena, &open, next.columns[i]);
+        }
+    }
+    return counts;
+}
+
 bool list_mistakes(Engine *engine, const Target *target, Arena *scratch, Model *model)
 {
     for (Label label = 0; label < LABEL_COUNT; label++) {

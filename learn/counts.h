@@ -4,6 +4,7 @@
 
 #include "learn/model.h"
 #include "learn/rivals.h"
+#include "learn/sample.h"
 
 typedef struct Counter {
     const Target *target;
@@ -24,6 +25,10 @@ Counter counter_new(Task *task, const Target *target, const Clauses *rules, Aren
 bool count_rule(Counter *counter, const Clause *rule, bool distinct, Counts *out);
 /* What the target itself holds of. */
 bool count_target(Counter *counter, Counts *out);
+
+/* For rules anywhere in a ground program: the items that lie above an instance of each. `rules`
+ * maps their addresses to their places in the result. */
+Counts *sample_reach(Arena *arena, const Sample *sample, const Map *rules);
 
 /* Adds to the model the stated examples that the engine's program gets wrong. */
 bool list_mistakes(Engine *engine, const Target *target, Arena *scratch, Model *model);

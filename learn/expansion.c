@@ -103,7 +103,8 @@ static Predicate expand_hole(Expansion *expansion, const Sketch *sketch, uint32_
     Predicate range = program_scratch(expansion->program, atom->arity);
     bool ranged = has_negated(domain) && (add_range(expansion, template, index, range, false) ||
                                           add_range(expansion, template, index, range, true));
-    program_set_semantics(expansion->program, hole, &mixture);
+    program_set_semantics(expansion->program, hole,
+                          expansion->mixing ? expansion->mixing : &mixture);
     for (uint32_t i = 0; i < domain->count; i++) {
         const Candidate *candidate = &domain->candidates[i];
         if (!is_offered(expansion, domain, i, atom->arity) || (candidate->negated && !ranged))
@@ -121,7 +122,8 @@ void expansion_add(Expansion *expansion, const Template *template, Predicate hea
 {
     Arena *arena = program_arena(expansion->program);
     const Clause *clause = template->clause;
-    Sketch sketch = {template, expansion->parameter_count++,
+    Clause *rule = clause_copy(arena, clause);
+    Sketch sketch = {template, rule, expansion->parameter_count++,
                      RAW_ARRAY(arena, uint32_t, clause->hole_count)};
     for (uint32_t h = 0; h < clause->hole_count; h++) {
         sketch.holes[h] = expansion->parameter_count;
@@ -129,7 +131,6 @@ void expansion_add(Expansion *expansion, const Template *template, Predicate hea
     }
     vec_push(arena, &expansion->sketches, sketch);
 
-    Clause *rule = clause_copy(arena, clause);
     rule->head.predicate = head;
     for (uint32_t i = 0; i < rule->body.count; i++) {
         Literal *literal = &rule->body.literals[i];

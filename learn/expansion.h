@@ -10,6 +10,7 @@
  * each hole in turn. */
 typedef struct Sketch {
     const Template *template;
+    Clause *rule;    /* in the fork, with a hidden predicate for each hole that has a choice */
     uint32_t gate;   /* the first of them */
     uint32_t *holes; /* the first of each hole's */
 } Sketch;
@@ -19,13 +20,14 @@ typedef struct Expansion {
     Program *program;
     /* Recursive candidates are left out unless they have fewer arguments than this. */
     uint32_t recursion;
+    const Semantics *mixing; /* of the candidates of a hole; NULL for their weighted sum */
     Vec(Sketch) sketches;
     uint32_t parameter_count;
     Map parameters; /* from the address of a clause */
 } Expansion;
 
-/* Adds a copy of a template, as a rule for `head`. The semantics of that is the caller's to set;
- * the candidates of a hole add up. A hole with one candidate is filled, and its parameter unused.
+/* Adds a copy of a template, as a rule for `head`. The semantics of that is the caller's to set.
+ * A hole with one candidate is filled, and its parameter unused.
  */
 void expansion_add(Expansion *expansion, const Template *template, Predicate head);
 

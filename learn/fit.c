@@ -1,149 +1,33 @@
-/* A weight that must lie between 0 and 1 is the sigmoid of its parameter, and the open weights of a
- * choice share, by a softmax, what its fixed ones leave. Scores can be tiny, so this runs in double
- * precision, on one lane. */
+/* Scores can be tiny, so this runs in double precision, on one lane. */
 #include "learn/fit.h"
 
+#include "learn/counts.h"
 #include "learn/losses.h"
-#include "parser/clause.h"
+#include "learn/unknowns.h"
 
 #include <math.h>
 
 enum { DEFAULT_EPOCHS = 400 };
 
-static const double DEFAULT_RATE = 0.1, LEAST_START = 1e-3;
-
-typedef struct Unknown {
-    const Clause *rule;
-    Predicate target; /* one that depends on it */
-    Slot slot;        /* of the weight */
-    bool touched;
-    size_t reached[LABEL_COUNT];
-} Unknown;
+static const double DEFAULT_RATE = 0.1;
 
 typedef struct Fitter {
     Task *task;
     Arena *arena;
-    Vec(Unknown) unknowns;
-    Map places; /* from the address of a rule */
+    Unknowns unknowns;
     Vec(Pupil) pupils;
     Program *fork;
     const Sample *sample;
     Code *code;
     Machine *machine;
-    Slot inputs, loss;
-    float *parameters;
+    Slot loss;
 } Fitter;
-
-bool has_open_weight(const Clause *rule)
-{
-    return rule->weight.kind == WEIGHT_OPEN || rule->weight.kind == WEIGHT_FITTED;
-}
-
-static void add_unknown(Fitter *fitter, const Clause *rule, Predicate target)
-{
-    uint32_t *place = map_at(fitter->arena, &fitter->places, (uintptr_t)rule);
-    if (*place == NONE) {
-        *place = (uint32_t)fitter->unknowns.count;
-        vec_push(fitter->arena, &fitter->unknowns,
-                 (Unknown){.rule = rule, .target = target, .slot = NONE});
-    }
-}
-
-static void find_unknowns(Fitter *fitter, const Target *target)
-{
-    const Dependencies *dependencies = engine_dependencies(fitter->task->engine);
-    Literal literal = literal_of_atom((Atom){.predicate = target->predicate}, false);
-    const bool *needed = dependencies_of_body(fitter->arena, dependencies, &(Body){&literal, 1});
-    bool found = false;
-    for (Predicate p = 0; p < dependencies->count; p++) {
-        const Clauses *rules = &program_definition(fitter->task->program, p)->rules;
-        for (size_t i = 0; needed[p] && i < rules->count; i++) {
-            if (has_open_weight(rules->items[i])) {
-                add_unknown(fitter, rules->items[i], target->predicate);
-                found = true;
-            }
-        }
-    }
-    if (found)
-        vec_push(fitter->arena, &fitter->pupils, pupil_of(fitter->fork, target));
-}
-
-/* The alternatives of a choice may lie under predicates that no target needs. Returns the choices,
- * each with its unknowns, and sets `room` to what the fixed weights of each leave. */
-static Sparse complete_choices(Fitter *fitter, double **room)
-{
-    Map numbers = {0};
-    Predicates targets = {0};
-    for (size_t i = 0; i < fitter->unknowns.count; i++) {
-        const Unknown *unknown = &fitter->unknowns.items[i];
-        uint32_t *number =
-            unknown->rule->choice ? map_at(fitter->arena, &numbers, unknown->rule->choice) : NULL;
-        if (number && *number == NONE) {
-            *number = (uint32_t)targets.count;
-            vec_push(fitter->arena, &targets, unknown->target);
-        }
-    }
-    *room = RAW_ARRAY(fitter->arena, double, targets.count);
-    for (size_t i = 0; i < targets.count; i++)
-        (*room)[i] = 1;
-    for (Predicate p = 0; p < predicate_count(fitter->task->context->symbols); p++) {
-        const Clauses *rules = &program_definition(fitter->task->program, p)->rules;
-        for (size_t i = 0; i < rules->count; i++) {
-            uint32_t number = map_get(&numbers, rules->items[i]->choice);
-            if (number < targets.count && has_open_weight(rules->items[i]))
-                add_unknown(fitter, rules->items[i], targets.items[number]);
-            else if (number < targets.count)
-                (*room)[number] -= clause_weight(rules->items[i]);
-        }
-    }
-    uint32_t *keys = RAW_ARRAY(fitter->arena, uint32_t, fitter->unknowns.count);
-    for (size_t i = 0; i < fitter->unknowns.count; i++)
-        keys[i] = map_get(&numbers, fitter->unknowns.items[i].rule->choice);
-    return sparse_group(fitter->arena, keys, fitter->unknowns.count, targets.count);
-}
-
-static void emit_choice(Fitter *fitter, SparseRow members, double room)
-{
-    Slot *slots = RAW_ARRAY(fitter->arena, Slot, members.count);
-    for (uint32_t i = 0; i < members.count; i++) {
-        uint32_t member = members.columns[i];
-        slots[i] = fitter->inputs + member;
-        fitter->parameters[member] =
-            (float)log(fmax(fitter->unknowns.items[member].rule->weight.value, LEAST_START));
-    }
-    code_softmax(fitter->code, slots, members.count, SLOT_ONE, slots);
-    for (uint32_t i = 0; i < members.count; i++)
-        fitter->unknowns.items[members.columns[i]].slot = code_binary(
-            fitter->code, OP_PRODUCT, slots[i], code_constant(fitter->code, fmax(room, 0)));
-}
-
-static void emit_single(Fitter *fitter, uint32_t index)
-{
-    Unknown *unknown = &fitter->unknowns.items[index];
-    const Task *task = fitter->task;
-    SemanticsKind kind = semantics_of(task->program, engine_dependencies(task->engine),
-                                      unknown->rule->head.predicate)
-                             ->kind;
-    double start = unknown->rule->weight.value;
-    bool is_rule = unknown->rule->body.count > 0;
-    unknown->slot = fitter->inputs + index;
-    if (is_rule && (kind == SEMANTICS_VOTE || kind == SEMANTICS_LOGISTIC)) {
-        fitter->parameters[index] = (float)start;
-    } else if (is_rule && (kind == SEMANTICS_SUM_PRODUCT || kind == SEMANTICS_LNN)) {
-        fitter->parameters[index] = (float)log(fmax(start, LEAST_START));
-        unknown->slot = code_unary(fitter->code, OP_EXP, unknown->slot);
-    } else {
-        start = fmin(fmax(start, LEAST_START), 1 - LEAST_START);
-        fitter->parameters[index] = (float)log(start / (1 - start));
-        unknown->slot = code_unary(fitter->code, OP_SIGMOID, unknown->slot);
-    }
-}
 
 static Slot weight_of(void *data, const Clause *clause)
 {
     Fitter *fitter = data;
-    uint32_t place = map_get(&fitter->places, (uintptr_t)clause_source(clause));
-    return place < fitter->unknowns.count ? fitter->unknowns.items[place].slot : NONE;
+    uint32_t place = unknowns_place(&fitter->unknowns, clause);
+    return place < fitter->unknowns.all.count ? fitter->unknowns.all.items[place].slot : NONE;
 }
 
 static bool emit_loss(Fitter *fitter)
@@ -172,8 +56,8 @@ static bool emit_loss(Fitter *fitter)
 
 static bool run_forward(Fitter *fitter)
 {
-    for (uint32_t i = 0; i < fitter->unknowns.count; i++)
-        machine_set(fitter->machine, fitter->inputs + i, fitter->parameters[i]);
+    for (uint32_t i = 0; i < fitter->unknowns.all.count; i++)
+        machine_set(fitter->machine, fitter->unknowns.inputs + i, fitter->unknowns.parameters[i]);
     return machine_forward(fitter->machine);
 }
 
@@ -185,10 +69,10 @@ static double fit_once(void *data, const Batch *batch, float *gradient)
         return NAN;
     machine_set_adjoint(fitter->machine, fitter->loss, 1);
     machine_backward(fitter->machine);
-    for (uint32_t i = 0; i < fitter->unknowns.count; i++) {
-        gradient[i] = (float)*machine_adjoint_exact(fitter->machine, fitter->inputs + i);
-        machine_set_adjoint(fitter->machine, fitter->inputs + i, 0);
-        fitter->unknowns.items[i].touched |= gradient[i] != 0;
+    for (uint32_t i = 0; i < fitter->unknowns.all.count; i++) {
+        gradient[i] = (float)*machine_adjoint_exact(fitter->machine, fitter->unknowns.inputs + i);
+        machine_set_adjoint(fitter->machine, fitter->unknowns.inputs + i, 0);
+        fitter->unknowns.all.items[i].touched |= gradient[i] != 0;
     }
     return *machine_exact(fitter->machine, fitter->loss);
 }
@@ -200,8 +84,8 @@ static bool descend(Fitter *fitter, Model *model)
     fitter->machine->tolerance = 1e-9;
     fitter->machine->budget = &task->context->budget;
     ParameterGroup group =
-        parameter_group((fitter->unknowns.count + LANES - 1) / LANES * LANES, 0, 0);
-    Objective objective = {fitter, fitter->parameters, &group, 1, 1, fit_once, NULL};
+        parameter_group((fitter->unknowns.all.count + LANES - 1) / LANES * LANES, 0, 0);
+    Objective objective = {fitter, fitter->unknowns.parameters, &group, 1, 1, fit_once, NULL};
     Schedule schedule = {.epochs = task->settings.epochs ? task->settings.epochs : DEFAULT_EPOCHS,
                          .rate = task->settings.rate > 0 ? task->settings.rate : DEFAULT_RATE,
                          .decay = true,
@@ -219,82 +103,30 @@ static bool descend(Fitter *fitter, Model *model)
     return true;
 }
 
-/* Counts, for each weight, the examples that lie above one of its instances. */
-static void count_reach(Fitter *fitter)
-{
-    const Ground *ground = fitter->sample->ground;
-    Arena *arena = fitter->arena;
-    Sparse uses = ground_graph(arena, ground),
-           users = sparse_transpose(arena, &uses, ground->atoms.count);
-    uint32_t *owners = RAW_ARRAY(arena, uint32_t, ground->rules.count);
-    for (size_t i = 0; i < ground->rules.count; i++) {
-        const Clause *clause = ground->rules.items[i].clause;
-        owners[i] = clause ? map_get(&fitter->places, (uintptr_t)clause_source(clause)) : NONE;
-    }
-    Sparse instances = sparse_group(arena, owners, ground->rules.count, fitter->unknowns.count);
-    const Item **items = NEW_ARRAY(arena, const Item *, ground->atoms.count);
-    for (size_t i = 0; i < fitter->sample->items.count; i++)
-        items[fitter->sample->items.items[i].atom] = &fitter->sample->items.items[i];
-    uint32_t *visited = NEW_ARRAY(arena, uint32_t, ground->atoms.count);
-    Indices open = {0};
-    for (uint32_t u = 0; u < fitter->unknowns.count; u++) {
-        SparseRow next = sparse_row(&instances, u);
-        for (uint32_t i = 0; i < next.count; i++)
-            vec_push(arena, &open, ground->rules.items[next.columns[i]].head);
-        while (open.count > 0) {
-            uint32_t atom = open.items[--open.count];
-            if (visited[atom] == u + 1)
-                continue;
-            visited[atom] = u + 1;
-            if (items[atom])
-                fitter->unknowns.items[u].reached[items[atom]->label]++;
-            next = sparse_row(&users, atom);
-            for (uint32_t i = 0; i < next.count; i++)
-                vec_push(arena, &open, next.columns[i]);
-        }
-    }
-}
-
-static void add_to_model(const Fitter *fitter, const Unknown *unknown, Model *model)
-{
-    Clause *rule = clause_copy(model->arena, unknown->rule);
-    double value = *machine_exact(fitter->machine, unknown->slot);
-    rule->weight.kind = WEIGHT_FITTED;
-    if (rule->choice) /* rounded down, so that the sum stays within 1 */
-        rule->weight.value = floor(value * 1e4 + 1e-3) / 1e4;
-    else if (unknown->touched)
-        rule->weight.value = weight_rounded(value);
-    model_add_rule(model, rule, unknown->target, unknown->reached[LABEL_POSITIVE],
-                   unknown->reached[LABEL_NEGATIVE]);
-    vec_last(&model->rules).replaces = unknown->rule;
-}
-
 bool fit_weights(Task *task, Model *model)
 {
     Fitter fitter = {.task = task, .arena = arena_new(task->arena)};
+    fitter.unknowns = (Unknowns){.arena = fitter.arena, .engine = task->engine};
     fitter.fork = program_fork(task->program, fitter.arena);
     for (size_t i = 0; i < task->target_count; i++)
-        find_unknowns(&fitter, &task->targets[i]);
-    if (fitter.unknowns.count == 0)
+        if (unknowns_find(&fitter.unknowns, task->targets[i].predicate))
+            vec_push(fitter.arena, &fitter.pupils, pupil_of(fitter.fork, &task->targets[i]));
+    if (fitter.unknowns.all.count == 0)
         return true;
-    double *room;
-    Sparse choices = complete_choices(&fitter, &room);
     fitter.code = code_new(fitter.arena);
-    fitter.inputs = code_inputs(fitter.code, fitter.unknowns.count);
-    fitter.parameters = NEW_ARRAY(fitter.arena, float, fitter.unknowns.count + LANES);
-    for (uint32_t i = 0; i < sparse_row_count(&choices); i++)
-        emit_choice(&fitter, sparse_row(&choices, i), room[i]);
-    for (uint32_t i = 0; i < fitter.unknowns.count; i++)
-        if (fitter.unknowns.items[i].slot == NONE)
-            emit_single(&fitter, i);
+    unknowns_emit(&fitter.unknowns, fitter.code);
 
     Sampling sampling = {fitter.pupils.items, fitter.pupils.count, .constraints = true};
     fitter.sample = sample_ground(task, fitter.fork, &sampling, fitter.arena);
     if (!fitter.sample || !emit_loss(&fitter) || !descend(&fitter, model))
         return false;
-    count_reach(&fitter);
-    for (size_t i = 0; i < fitter.unknowns.count; i++)
-        add_to_model(&fitter, &fitter.unknowns.items[i], model);
+    const Counts *counts = sample_reach(fitter.arena, fitter.sample, &fitter.unknowns.places);
+    for (size_t i = 0; i < fitter.unknowns.all.count; i++) {
+        Unknown *unknown = &fitter.unknowns.all.items[i];
+        unknown->reached[LABEL_POSITIVE] = counts[i].right;
+        unknown->reached[LABEL_NEGATIVE] = counts[i].wrong;
+        unknown_keep(unknown, *machine_exact(fitter.machine, unknown->slot), model);
+    }
     arena_free(fitter.arena);
     return true;
 }

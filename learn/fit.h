@@ -5,11 +5,8 @@
 #include "learn/model.h"
 #include "learn/task.h"
 
-/* Whether a rule's weight is one to fit. */
-bool has_open_weight(const Clause *rule);
-
-/* Adds each such rule to the model with its new weight. One that no example touches keeps its
- * starting value. Does nothing where there are none. */
+/* Adds each rule that has one to the model with its new weight. One that no example touches keeps
+ * its starting value. Does nothing where there are none. */
 bool fit_weights(Task *task, Model *model);
 
 #endif

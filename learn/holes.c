@@ -14,6 +14,7 @@ typedef struct Resolver {
     bool *negated; /* some template or rule uses it under `not` or in an aggregate */
     bool *visited;
     Predicates range; /* of a hole without a domain */
+    bool prunes;
     Templates templates;
 } Resolver;
 
@@ -203,8 +204,9 @@ static bool suits(const Resolver *resolver, const Vacancy *vacancy, const Candid
             continue;
         Literal filled = candidate_literal(resolver->arena, candidate, literal);
         bool negated = filled.kind == LITERAL_NEGATED;
-        bool unstratified = (negated || resolver->negated[clause->head.predicate]) &&
-                            resolver->open[predicate] && vacancy->by_default;
+        bool unstratified =
+            (negated || (!clause->head.hole && resolver->negated[clause->head.predicate])) &&
+            resolver->open[predicate] && vacancy->by_default;
         if (same_atom(&filled.atom, &clause->head) || unstratified ||
             (negated && predicate == clause->head.predicate) ||
             (!negated && !can_join(resolver, template, &filled.atom, vacancy->head_columns)))
@@ -239,7 +241,7 @@ static Domain domain_of(const Resolver *resolver, Vacancy vacancy)
 static const RowSet *columns_of(const Resolver *resolver, const Template *template)
 {
     const Target *target = template->target;
-    if (template->invented || !target->own_facts)
+    if (!resolver->prunes || template->invented || !target->own_facts)
         return NULL;
     RowSet *columns = NEW_ARRAY(resolver->arena, RowSet, target->arity);
     const Rows *rows = &target->train[LABEL_POSITIVE].rows;
@@ -337,9 +339,10 @@ static void reach(Resolver *resolver, Predicate start, const Target *target)
     }
 }
 
-Templates templates_for(Task *task, const Target *targets, size_t count, Arena *arena)
+static Templates resolve(Task *task, const Target *targets, size_t count, bool prunes, Arena *arena)
 {
-    Resolver resolver = {.task = task, .arena = arena, .targets = targets, .target_count = count};
+    Resolver resolver = {
+        .task = task, .arena = arena, .targets = targets, .target_count = count, .prunes = prunes};
     survey(&resolver);
     for (size_t i = 0; i < count; i++)
         add_predicate(&resolver, targets[i].predicate, &targets[i]);
@@ -356,4 +359,52 @@ Templates templates_for(Task *task, const Target *targets, size_t count, Arena *
                 reach(&resolver, template.domains[h].candidates[c].predicate, template.target);
     }
     return resolver.templates;
+}
+
+Templates templates_for(Task *task, const Target *targets, size_t count, Arena *arena)
+{
+    return resolve(task, targets, count, true, arena);
+}
+
+Templates templates_unpruned(Task *task, const Target *targets, size_t count, Arena *arena)
+{
+    return resolve(task, targets, count, false, arena);
+}
+
+Templates templates_as_written(Task *task, const Clauses *written, Arena *arena)
+{
+    static const Target nobody = {.predicate = NO_PREDICATE};
+    Resolver resolver = {
+        .task = task, .arena = arena, .targets = task->targets, .target_count = task->target_count};
+    survey(&resolver);
+    for (size_t i = 0; i < written->count; i++) {
+        const Clause *clause = written->items[i];
+        Template template = {clause, NEW_ARRAY(arena, Domain, clause->hole_count), &nobody, false};
+        for (uint32_t h = 0; h < clause->hole_count; h++)
+            template.domains[h] = domain_of(&resolver, (Vacancy){.template = &template, .hole = h});
+        vec_push(arena, &resolver.templates, template);
+    }
+    return resolver.templates;
+}
+
+double *template_report(Model *model, const Symbols *symbols, const Template *template,
+                        uint32_t hole)
+{
+    const Domain *domain = &template->domains[hole];
+    const Clause *clause = template->clause;
+    Text shape = {.arena = model->arena};
+    print_unweighted_clause(&shape, symbols, clause);
+    HoleWeights report = {
+        text_string(&shape),
+        text_format(model->arena, "?%s", value_text(symbols, clause->holes[hole].name)),
+        RAW_ARRAY(model->arena, const char *, domain->count),
+        NEW_ARRAY(model->arena, double, domain->count), domain->count};
+    for (uint32_t c = 0; c < domain->count; c++)
+        report.candidates[c] = candidate_label(model->arena, symbols, &domain->candidates[c]);
+    /* The holes of one rule share the very string of their shape. */
+    for (uint32_t earlier = 0; earlier < hole; earlier++)
+        if (template->domains[earlier].count > 1)
+            report.shape = vec_last(&model->holes).shape;
+    vec_push(model->arena, &model->holes, report);
+    return report.weights;
 }

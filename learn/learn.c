@@ -2,9 +2,9 @@
 
 #include "eval/score.h"
 #include "learn/background.h"
-#include "learn/fit.h"
 #include "learn/methods/method.h"
 #include "learn/targets.h"
+#include "learn/unknowns.h"
 #include "parser/clause.h"
 #include "parser/print.h"
 

@@ -72,3 +72,36 @@ Slot loss_softmax(Code *code, const Sample *sample, const Slot *scores)
     }
     return code_emit(code, OP_SUM, terms.items, terms.count);
 }
+
+static Slot shortfall(Code *code, Slot high, Slot low, Slot margin)
+{
+    Slot lead = code_binary(code, OP_SUBTRACT, high, low);
+    return code_unary(code, OP_RELU, code_binary(code, OP_SUBTRACT, margin, lead));
+}
+
+Slot loss_margin(Code *code, const Sample *sample, const Slot *scores, double margin)
+{
+    Slots terms = {0}, rivals = {0};
+    Slot whole = code_constant(code, margin), half = code_constant(code, margin / 2),
+         middle = code_constant(code, 0.5);
+    for (size_t q = 0; q < sample->queries.count; q++) {
+        const Query *query = &sample->queries.items[q];
+        rivals.count = 0;
+        vec_push(code->arena, &rivals, SLOT_ZERO);
+        for (size_t i = 0; i < query->rivals.count; i++)
+            vec_push(code->arena, &rivals, scores[query->rivals.items[i]]);
+        Slot best = code_emit(code, OP_MAX, rivals.items, rivals.count);
+        for (size_t i = 0; i < query->positives.count; i++)
+            if (!sample->items.items[query->positives.items[i]].held_out)
+                vec_push(code->arena, &terms,
+                         shortfall(code, scores[query->positives.items[i]], best, whole));
+    }
+    for (size_t i = 0; sample->queries.count == 0 && i < sample->items.count; i++) {
+        bool positive = sample->items.items[i].label == LABEL_POSITIVE;
+        if (!sample->items.items[i].held_out)
+            vec_push(code->arena, &terms,
+                     shortfall(code, positive ? scores[i] : middle, positive ? middle : scores[i],
+                               half));
+    }
+    return code_emit(code, OP_SUM, terms.items, terms.count);
+}

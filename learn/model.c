@@ -34,9 +34,20 @@ void model_remark(Model *model, const char *format, ...)
     vec_push(model->arena, &model->remarks, text.bytes);
 }
 
+void model_set_trace(Model *model, const Trace *trace)
+{
+    model->trace = (Trace){COPY_ARRAY(model->arena, TracePoint, trace->items, trace->count),
+                           trace->count, trace->count};
+}
+
 void model_install(const Model *model, Program *program)
 {
-    for (size_t i = 0; i < model->rules.count; i++) {
+    model_install_since(model, &(Model){0}, program);
+}
+
+void model_install_since(const Model *model, const Model *before, Program *program)
+{
+    for (size_t i = before->rules.count; i < model->rules.count; i++) {
         const LearnedRule *rule = &model->rules.items[i];
         Clause clause = *rule->clause;
         clause.origin = NULL;
@@ -48,12 +59,12 @@ void model_install(const Model *model, Program *program)
             program_add_clause(program, &clause);
         }
     }
-    for (size_t i = 0; i < model->semantics.count; i++) {
+    for (size_t i = before->semantics.count; i < model->semantics.count; i++) {
         Semantics semantics = model->semantics.items[i];
         semantics.learned = true;
         program_add_semantics(program, &semantics);
     }
-    for (size_t i = 0; i < model->declarations.count; i++)
+    for (size_t i = before->declarations.count; i < model->declarations.count; i++)
         program_declare(program, model->declarations.items[i]);
 }
 

@@ -51,10 +51,13 @@ void model_add_rule(Model *model, const Clause *clause, Predicate target, size_t
                     size_t wrong);
 void model_add_mistake(Model *model, Predicate predicate, const Value *row, uint32_t arity,
                        Label label);
+void model_set_trace(Model *model, const Trace *trace);
 void model_remark(Model *model, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Adds the rules, the semantics and the declarations to a program. */
 void model_install(const Model *model, Program *program);
+/* The same for what it has gained since `before`, a copy of it, was made. */
+void model_install_since(const Model *model, const Model *before, Program *program);
 /* Takes away the rules and the semantics that were learned for the targets. */
 void model_forget(Program *program, const Predicates *targets);
 /* The latest model that was learned for a predicate, or for any if that is NO_PREDICATE; or NULL.

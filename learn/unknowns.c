@@ -141,3 +141,8 @@ void unknown_keep(const Unknown *unknown, double value, Model *model)
                    unknown->reached[LABEL_NEGATIVE]);
     vec_last(&model->rules).replaces = unknown->rule;
 }
+
+bool has_open_weight(const Clause *rule)
+{
+    return rule->weight.kind == WEIGHT_OPEN || rule->weight.kind == WEIGHT_FITTED;
+}

@@ -27,6 +27,9 @@ typedef struct Unknowns {
     float *parameters; /* where they start, filled up to whole vectors */
 } Unknowns;
 
+/* Whether a rule's weight is one to fit. */
+bool has_open_weight(const Clause *rule);
+
 /* Adds those beneath a target, and returns whether it has any. */
 bool unknowns_find(Unknowns *unknowns, Predicate target);
 /* Adds the other alternatives of their choices, and emits all weights. */

@@ -93,12 +93,9 @@ static bool retract_matches(Session *session, const Clause *question, size_t *co
     Rows rows;
     if (!engine_answer(session->engine, goal, arena, &rows))
         return false;
-    for (size_t i = 0; i < rows.count; i++) {
-        if (!context_proceed(session->context, question->where))
-            return false;
-        Atom fact = atom_of_row(arena, atom->predicate, rows_at(&rows, i), rows.arity);
-        *count += program_retract(session->program, &fact);
-    }
+    RowSet doomed = {.rows.arity = rows.arity};
+    row_set_add_all(arena, &doomed, &rows);
+    *count = program_retract_rows(session->program, atom->predicate, &doomed);
     return true;
 }
 

@@ -107,11 +107,25 @@ static Slot lukasiewicz_body(Lowering *lowering, SparseRow literals)
     return pop_into(lowering, lowering->stack.count > base + 1 ? OP_ALL : OP_PRODUCT, base);
 }
 
+static Slot leaky_clip(Lowering *lowering, Slot x)
+{
+    Code *code = lowering->code;
+    Slot clipped = code_unary(code, OP_CLIP, x);
+    if (lowering->options.leak == SLOT_ZERO)
+        return clipped;
+    Slot terms[] = {clipped, SLOT_ONE, code_binary(code, OP_SUBTRACT, x, clipped),
+                    lowering->options.leak};
+    return code_emit(code, OP_DOT, terms, COUNT_OF(terms));
+}
+
 /* Sen et al. (2022), equation 1. A literal that is certain holds, and takes nothing away. */
 static Slot connective_body(Lowering *lowering, const Clause *clause, SparseRow literals)
 {
     Code *code = lowering->code;
     const Connective *connective = clause->connective;
+    const LowerOptions *options = &lowering->options;
+    const Slot *learned =
+        options->connective ? options->connective(options->leaves.data, clause) : NULL;
     size_t base = lowering->stack.count;
     for (uint32_t i = 0, next = 0; i < connective->count && next < literals.count; i++) {
         const Literal *literal = &clause->body.literals[i];
@@ -121,12 +135,11 @@ static Slot connective_body(Lowering *lowering, const Clause *clause, SparseRow 
         Slot truth = literal_slot(lowering, literals.columns[next++]);
         Slot lack = code_binary(code, OP_SUBTRACT, SLOT_ONE, truth);
         push(lowering, lack);
-        push(lowering, code_constant(code, connective->weights[i]));
+        push(lowering, learned ? learned[1 + i] : code_constant(code, connective->weights[i]));
     }
     Slot lacking = pop_into(lowering, OP_DOT, base);
-    return code_unary(
-        code, OP_CLIP,
-        code_binary(code, OP_SUBTRACT, code_constant(code, connective->bias), lacking));
+    Slot bias = learned ? learned[0] : code_constant(code, connective->bias);
+    return leaky_clip(lowering, code_binary(code, OP_SUBTRACT, bias, lacking));
 }
 
 static Slot body_slot(Lowering *lowering, SemanticsKind kind, uint32_t rule)
@@ -216,8 +229,8 @@ static Slot clauses_slot(Lowering *lowering, const Semantics *semantics, size_t 
         return logistic_slot(lowering, bias_slot(lowering, semantics), base);
     case SEMANTICS_LNN: { /* 1 - clip(bias - sum), which is clip(1 - (bias - sum)) */
         Slot sum = pop_into(lowering, OP_DOT, base);
-        return code_unary(code, OP_NOT,
-                          code_binary(code, OP_SUBTRACT, bias_slot(lowering, semantics), sum));
+        Slot lacking = code_binary(code, OP_SUBTRACT, bias_slot(lowering, semantics), sum);
+        return leaky_clip(lowering, code_binary(code, OP_SUBTRACT, SLOT_ONE, lacking));
     }
     case SEMANTICS_MAX_MIN:
         join_pairs(lowering, OP_MIN, base);

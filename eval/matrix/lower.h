@@ -11,6 +11,11 @@ typedef struct LowerOptions {
     Leaves leaves;
     /* The bias of a declaration, likewise; it may be asked more than once. */
     Slot (*bias)(void *data, const Semantics *semantics);
+    /* The bias of a clause's connective, then its weights; or NULL for those written. */
+    const Slot *(*connective)(void *data, const Clause *clause);
+    /* Under lnn, the share of a value beyond 0 or 1 that a clip lets through, so that descent is
+     * not stranded there. Left at SLOT_ZERO, the clips are exact. */
+    Slot leak;
     /* Under max_product, lets the rules of an atom combine as independent chances, so that each
      * gets a gradient. On zeros and ones that is the same. */
     bool explore;

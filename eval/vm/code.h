@@ -27,6 +27,7 @@ enum { SLOT_ZERO, SLOT_ONE };
     X(LOG_SUM_EXP, log_sum_exp) /* of at least one */                                              \
     X(DOT, dot)                 /* sum(x y), over pairs of operands */                             \
     X(MAX_DOT, max_dot)         /* max(x y), likewise */                                           \
+    X(NEXT_BEST, next_best)     /* the largest later operand that is below the first; or 0 */      \
     X(SUBTRACT, subtract)       /* x - y */                                                        \
     X(NOT, complement)          /* clip(1 - x) */                                                  \
     X(CLIP, clip)               /* x, kept within 0 and 1 */                                       \

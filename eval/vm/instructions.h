@@ -190,6 +190,21 @@ INSTRUCTION(max_dot)
     return share;
 }
 
+INSTRUCTION(next_best)
+{
+    if (step->backward) {
+        Step rest = *step;
+        rest.operands++;
+        rest.count--;
+        rest.adjoint = only(step->result > splat(0), step->adjoint);
+        return share_among_ties(&rest);
+    }
+    Vector best = splat(0);
+    for (uint32_t i = 1; i < step->count; i++)
+        best = larger(only(X(i) < X(0), X(i)), best);
+    return best;
+}
+
 INSTRUCTION(subtract)
 {
     if (step->backward) {

@@ -361,9 +361,8 @@ static void hand_over(const Booster *booster, bool exact, Model *model, Drafts *
         if (i > 0)
             continue;
         restarts_report(restarts, 0, choices, model);
-        for (size_t j = 0;
-             model->rules.count == 0 && j < restarts->trace.count && model->trace.count <= j; j++)
-            vec_push(model->arena, &model->trace, restarts->trace.items[j]);
+        if (model->trace.count == 0)
+            model_set_trace(model, &restarts->trace);
     }
 }
 

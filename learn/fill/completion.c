@@ -4,7 +4,7 @@
 #include "learn/fill/boost.h"
 #include "learn/fill/cover.h"
 #include "learn/fill/finish.h"
-#include "parser/print.h"
+#include "parser/clause.h"
 
 /* What is found for one target. */
 typedef struct Part {
@@ -181,4 +181,26 @@ bool fill_completion(Task *task, const Target *targets, size_t count, Model *mod
         drafts_publish(&completion.parts.items[i].invented, NULL, model);
     }
     return exact || completion.parts.count == 0 || publish_weighted(&completion);
+}
+
+bool completion_as_lnn(Task *task, const Model *found, bool by_margin, Model *model)
+{
+    Completion completion = {
+        task, model,
+        .scale = {
+            .has_kind = true, .kind = SEMANTICS_LNN, .by_margin = by_margin, .hold_out = true}};
+    join_earlier(&completion);
+    for (size_t i = 0; i < task->target_count; i++) {
+        Part part = {.target = &task->targets[i]};
+        for (size_t j = 0; j < found->rules.count; j++) {
+            const LearnedRule *rule = &found->rules.items[j];
+            if (rule->target == part.target->predicate && clause_weight(rule->clause) > 0)
+                vec_push(task->arena, &part.own,
+                         (Draft){.rule = clause_copy(task->arena, rule->clause),
+                                 .right = rule->right,
+                                 .wrong = rule->wrong});
+        }
+        vec_push(task->arena, &completion.parts, part);
+    }
+    return publish_weighted(&completion);
 }

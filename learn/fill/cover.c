@@ -212,9 +212,7 @@ static void adopt(Search *search, const Attempt *attempt, size_t first_hole)
             (Draft){template, choices, template_fill(arena, template, choices), .plain = true});
         restarts_report(&attempt->restarts, i, choices, model);
     }
-    model->trace.count = 0;
-    for (size_t i = 0; i < attempt->restarts.trace.count; i++)
-        vec_push(model->arena, &model->trace, attempt->restarts.trace.items[i]);
+    model_set_trace(model, &attempt->restarts.trace);
 }
 
 /* Grounds anew only if more copies are needed, or `anew` is set. */

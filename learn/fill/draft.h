@@ -5,7 +5,7 @@
 #include "learn/holes.h"
 
 typedef struct Draft {
-    const Template *template;
+    const Template *template; /* NULL for a rule from elsewhere, which has no choices either */
     const uint32_t *choices;
     Clause *rule;
     bool plain;          /* it belongs to the best program without weights */

@@ -187,6 +187,8 @@ void drafts_publish(const Drafts *drafts, const Weighting *weighting, Model *mod
             rule->weight = (Weight){WEIGHT_FIXED, weighting->weights[order[i]]};
         else if (rule->weight.kind == WEIGHT_OPEN)
             rule->weight.kind = WEIGHT_NONE;
-        model_add_rule(model, rule, draft->template->target->predicate, draft->right, draft->wrong);
+        Predicate target =
+            draft->template ? draft->template->target->predicate : rule->head.predicate;
+        model_add_rule(model, rule, target, draft->right, draft->wrong);
     }
 }

@@ -1,7 +1,6 @@
 #include "learn/fill/relaxation.h"
 
 #include "learn/losses.h"
-#include "parser/print.h"
 
 #include <math.h>
 
@@ -289,22 +288,6 @@ static double share_of(const Restarts *restarts, const Sketch *sketch, uint32_t 
     return 1 / total;
 }
 
-static void report_hole(const Restarts *restarts, const Sketch *sketch, uint32_t hole, int lane,
-                        const char *shape, Model *model)
-{
-    const Symbols *symbols = restarts->relaxation->task->context->symbols;
-    const Domain *domain = &sketch->template->domains[hole];
-    Value name = sketch->template->clause->holes[hole].name;
-    HoleWeights report = {shape, text_format(model->arena, "?%s", value_text(symbols, name)),
-                          RAW_ARRAY(model->arena, const char *, domain->count),
-                          RAW_ARRAY(model->arena, double, domain->count), domain->count};
-    for (uint32_t c = 0; c < domain->count; c++) {
-        report.candidates[c] = candidate_label(model->arena, symbols, &domain->candidates[c]);
-        report.weights[c] = share_of(restarts, sketch, hole, c, lane);
-    }
-    vec_push(model->arena, &model->holes, report);
-}
-
 void restarts_report(const Restarts *restarts, size_t sketch, const uint32_t *choices, Model *model)
 {
     const Expansion *expansion = &restarts->relaxation->expansion;
@@ -323,9 +306,11 @@ void restarts_report(const Restarts *restarts, size_t sketch, const uint32_t *ch
             closest_lane = (int)(i % LANES);
         }
     }
-    Text shape = {.arena = model->arena};
-    print_unweighted_clause(&shape, restarts->relaxation->task->context->symbols, template->clause);
-    for (uint32_t h = 0; h < template->clause->hole_count; h++)
-        if (template->domains[h].count > 1)
-            report_hole(restarts, closest, h, closest_lane, text_string(&shape), model);
+    const Symbols *symbols = restarts->relaxation->task->context->symbols;
+    for (uint32_t h = 0; h < template->clause->hole_count; h++) {
+        double *weights =
+            template->domains[h].count > 1 ? template_report(model, symbols, template, h) : NULL;
+        for (uint32_t c = 0; weights && c < template->domains[h].count; c++)
+            weights[c] = share_of(restarts, closest, h, c, closest_lane);
+    }
 }

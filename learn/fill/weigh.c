@@ -2,9 +2,7 @@
 
 #include "base/hash.h"
 #include "learn/losses.h"
-#include "learn/metrics.h"
 #include "learn/model.h"
-#include "learn/ranking.h"
 #include "parser/clause.h"
 
 #include <math.h>
@@ -12,6 +10,8 @@
 enum { EPOCHS = 80 };
 
 static const double RATE = 0.2, PRIOR_WRONG = 4;
+/* Under lnn scores end at 1, so weights and margins are this much smaller, and the clip leaks. */
+static const double LNN_SCALE = 0.04, LNN_LEAK = 0.1;
 
 typedef struct Balance {
     Task *task;
@@ -24,7 +24,7 @@ typedef struct Balance {
     float *parameters;
     /* Of the present lowering. */
     Machine *machine;
-    Slot inputs, loss, *scores;
+    Slot inputs, leak, loss, *scores;
 } Balance;
 
 static bool is_ranked(const Scale *scale)
@@ -74,6 +74,21 @@ static Slot bias_of(void *data, const Semantics *semantics)
     return own ? balance->inputs + (Slot)balance->count - 1 : NONE;
 }
 
+static Slot emit_loss(const Balance *balance, Code *code, SemanticsKind kind)
+{
+    const Sample *sample = balance->sample;
+    if (!is_ranked(balance->scale) || (!adds_up(kind) && kind != SEMANTICS_LNN))
+        return loss_cross_entropy(code, sample, balance->scores, false);
+    if (adds_up(kind))
+        return loss_softmax(code, sample, balance->scores);
+    Slot *scaled = RAW_ARRAY(code->arena, Slot, sample->items.count);
+    for (size_t i = 0; i < sample->items.count; i++)
+        scaled[i] =
+            code_binary(code, OP_PRODUCT, balance->scores[i], code_constant(code, 1 / LNN_SCALE));
+    return balance->scale->by_margin ? loss_margin(code, sample, scaled, 2)
+                                     : loss_softmax(code, sample, scaled);
+}
+
 static bool lower_as(Balance *balance, SemanticsKind kind, Arena *arena)
 {
     Code *code = code_new(arena);
@@ -81,56 +96,15 @@ static bool lower_as(Balance *balance, SemanticsKind kind, Arena *arena)
     balance->semantics.bias = kind == SEMANTICS_LNN;
     balance->inputs = code_inputs(code, balance->count);
     LowerOptions options = {.leaves = {balance, weight_of, NULL}, .bias = bias_of};
+    options.leak = balance->leak = code_inputs(code, 1);
     Lowering *lowering = lower_ground(arena, balance->sample->ground, code, &options);
     balance->scores = lowering ? lower_items(arena, balance->sample, lowering) : NULL;
     if (!balance->scores)
         return false;
-    balance->loss = is_ranked(balance->scale) && adds_up(kind)
-                        ? loss_softmax(code, balance->sample, balance->scores)
-                        : loss_cross_entropy(code, balance->sample, balance->scores, false);
+    balance->loss = emit_loss(balance, code, kind);
     balance->machine = machine_new(arena, code, lane_kernels(balance->task->context));
     balance->machine->most_rounds = 100;
     return true;
-}
-
-static float score_in(const Balance *balance, uint32_t item, int lane)
-{
-    return machine_lanes(balance->machine, balance->scores[item])[lane];
-}
-
-static void rank_answer(const Balance *balance, const Query *query, uint32_t item, int lane,
-                        Ranks *ranks)
-{
-    float own = score_in(balance, item, lane);
-    size_t above = own < 0 ? query->unreached : 0, tied = own == 0 ? query->unreached : 0;
-    for (size_t i = 0; i < query->rivals.count; i++) {
-        float rival = score_in(balance, query->rivals.items[i], lane);
-        above += rival > own;
-        tied += rival == own;
-    }
-    ranks_add(ranks, above, tied);
-}
-
-/* Reciprocal ranks, or labels that are right. */
-static void assess(const Balance *balance, int lane, Weighting *weighting)
-{
-    const Sample *sample = balance->sample;
-    Ranks ranks = {0};
-    for (size_t q = 0; q < sample->queries.count; q++) {
-        const Query *query = &sample->queries.items[q];
-        for (size_t i = 0; i < query->positives.count; i++)
-            if (sample->items.items[query->positives.items[i]].held_out)
-                rank_answer(balance, query, query->positives.items[i], lane, &ranks);
-    }
-    weighting->merit = ranks.reciprocal;
-    weighting->trials = ranks.queries;
-    for (uint32_t i = 0; !is_ranked(balance->scale) && i < sample->items.count; i++) {
-        const Item *item = &sample->items.items[i];
-        bool right =
-            (score_in(balance, i, lane) > PREDICTED_ABOVE) == (item->label == LABEL_POSITIVE);
-        weighting->merit += item->held_out && right;
-        weighting->trials += item->held_out;
-    }
 }
 
 /* Rounds the parameters as they will be printed, and lists the first `lanes` of them. */
@@ -147,7 +121,7 @@ static void add_lanes(Balance *balance, Weighting model, int lanes, Weightings *
             model.weights[i] = weight_rounded(balance->parameters[i * LANES + lane]);
         model.bias = model.kind == SEMANTICS_LOGISTIC ? model.weights[balance->count - 1]
                                                       : model.kind == SEMANTICS_LNN;
-        assess(balance, lane, &model);
+        model.merit = merit_of(balance->sample, balance->machine, balance->scores, lane);
         vec_push(arena, out, model);
     }
 }
@@ -181,23 +155,29 @@ static void fit(Balance *balance, SemanticsKind kind)
 {
     ParameterGroup groups[] = {parameter_group((balance->count - 1) * LANES, 0, 0),
                                parameter_group(LANES, 0, 0.01F)};
-    bool unbounded = adds_up(kind) || kind == SEMANTICS_LOGISTIC;
+    bool small = kind == SEMANTICS_LNN && is_ranked(balance->scale);
+    bool unbounded = adds_up(kind) || kind == SEMANTICS_LOGISTIC || small;
+    float unit = small ? (float)LNN_SCALE : 1;
     for (int lane = 0; lane < LANES; lane++) {
         int row = lane / 4, column = lane % 4;
-        groups[0].l1[lane] = powf(3, (float)-row);
-        groups[0].l2[lane] = powf(5, (float)(1 - column));
+        groups[0].l1[lane] = powf(3, (float)-row) / unit;
+        groups[0].l2[lane] = powf(5, (float)(1 - column)) / unit / unit;
     }
+    for (size_t i = 0; i < balance->count * LANES; i++)
+        balance->parameters[i] *= unit;
+    machine_set(balance->machine, balance->leak, LNN_LEAK);
     groups[0].least = kind == SEMANTICS_LOGISTIC ? -INFINITY : unbounded ? 0 : 0.001F;
     groups[0].most = unbounded ? INFINITY : 0.999F;
     Objective objective = {balance, balance->parameters, groups, COUNT_OF(groups), 1, fit_once,
                            NULL};
     Schedule schedule = {.epochs = EPOCHS,
-                         .rate = unbounded ? RATE : RATE / 4,
+                         .rate = unbounded ? RATE * unit : RATE / 4,
                          .decay = true,
                          .deadline = balance->task->deadline};
     if (train(balance->task->context, balance->arena, &objective, &schedule, NULL) ==
         TRAIN_DIVERGED)
         start_from_counts(balance, false);
+    machine_set(balance->machine, balance->leak, 0);
 }
 
 static bool try_semantics(Balance *balance, SemanticsKind kind, Weightings *out)
@@ -252,8 +232,8 @@ size_t weightings_choose(const Weightings *lists, size_t count)
     for (size_t i = 0; i < lists[0].count; i++) {
         double merit = 0, trials = 0;
         for (size_t j = 0; j < count; j++) {
-            merit += lists[j].items[i].merit;
-            trials += lists[j].items[i].trials;
+            merit += lists[j].items[i].merit.total;
+            trials += lists[j].items[i].merit.trials;
         }
         /* Giving up plain rules takes a gain of a standard deviation; a mere change, a little. */
         if (merit > to_beat) {

@@ -3,6 +3,7 @@
 #define DLP_LEARN_FILL_WEIGH_H
 
 #include "learn/fill/draft.h"
+#include "learn/merit.h"
 
 typedef struct Weighting {
     SemanticsKind kind;
@@ -10,8 +11,7 @@ typedef struct Weighting {
     bool fitted;     /* by descent, rather than from each rule's counts */
     double *weights; /* for each rule; 0 leaves it out */
     double bias;
-    double merit;  /* higher is better; it adds up over targets ... */
-    double trials; /* ... as does the number of held-out cases behind it */
+    Merit merit;
 } Weighting;
 
 /* The simplest first. Like requests give lists of like length and order. */
@@ -24,7 +24,8 @@ typedef struct Scale {
     bool may_be_plain;
     bool has_kind; /* only `kind` is wanted */
     SemanticsKind kind;
-    bool hold_out; /* without it, weights are fitted on all examples and have no merit */
+    bool by_margin; /* and not by likelihood; only under lnn */
+    bool hold_out;  /* without it, weights are fitted on all examples and have no merit */
 } Scale;
 
 bool weigh(Task *task, const Scale *scale, Weightings *out);

@@ -9,18 +9,6 @@
 /* So many targets are learned together, and may call each other; more are taken one by one. */
 enum { MOST_TOGETHER = 4 };
 
-/* Lets what is learned next build on the rules and the semantics that the model has gained. */
-static void install_news(Task *task, const Model *model, const Model *before)
-{
-    Model news = {0};
-    news.rules.count = model->rules.count - before->rules.count;
-    news.rules.items = news.rules.count > 0 ? model->rules.items + before->rules.count : NULL;
-    news.semantics.count = model->semantics.count - before->semantics.count;
-    news.semantics.items =
-        news.semantics.count > 0 ? model->semantics.items + before->semantics.count : NULL;
-    model_install(&news, task->program);
-}
-
 static bool learn_labelled(Task *task, const Target *targets, size_t count, Model *model,
                            bool *shaped)
 {
@@ -36,7 +24,7 @@ static bool learn_labelled(Task *task, const Target *targets, size_t count, Mode
         if (templates.count > 0 && !fill_labelled(task, &targets[i], together, &templates, model))
             return false;
         task->deadline = deadline;
-        install_news(task, model, &before);
+        model_install_since(model, &before, task->program);
     }
     return true;
 }
@@ -79,11 +67,11 @@ static bool learn_by_filling(Task *task, Model *model)
     Model before = *model;
     if (unlabelled.count > 0 && !fill_completion(task, unlabelled.items, unlabelled.count, model))
         return false;
-    install_news(task, model, &before);
+    model_install_since(model, &before, task->program);
     before = *model;
     if (!fit_weights(task, model))
         return false;
-    install_news(task, model, &before);
+    model_install_since(model, &before, task->program);
     if (model->rules.count == first_rule && !shaped && unlabelled.count == 0) {
         report_error(
             task->context, task->where, "%s has no usable template and no `?` weight to fill",

@@ -230,8 +230,6 @@ static bool run_statements(Session *session, Run *run)
         if (script_guard(session, step, run)) {
             if (!run->observer)
                 program_commit(session->program);
-            else if (interrupt_requested)
-                break;
             continue;
         }
         succeeded = false;

@@ -11,7 +11,8 @@ typedef struct Checkpoint {
     Standing standing;
 } Checkpoint;
 
-/* Watches the statements of a text. With one, no change is committed, and errors do not stop it. */
+/* Watches the statements of a text. With one, no change is committed, and only an
+ * interrupt or the deadline stops it. */
 typedef struct Observer {
     /* Called after a statement has run, and as a part of it: if this fails, so does that. */
     void (*ran)(void *data, const Statement *statement, Checkpoint before);

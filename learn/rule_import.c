@@ -1,6 +1,6 @@
 #include "learn/rule_import.h"
 
-#include "io/encoding.h"
+#include "base/unicode.h"
 #include "io/number.h"
 #include "parser/clause.h"
 
@@ -147,7 +147,7 @@ static bool read_amie(const Span *fields, Line *line)
 
 static Value symbol_of(Importer *importer, Span name)
 {
-    const char *text = encoding_compose(&importer->buffer, name.bytes, &name.length);
+    const char *text = unicode_compose(&importer->buffer, name.bytes, &name.length);
     return value_of_text(importer->context->symbols, text, name.length);
 }
 

@@ -4,6 +4,8 @@
 #include "learn/network/search.h"
 #include "parser/print.h"
 
+#include <math.h>
+
 enum { MAX_SHIFT = 1024 };
 
 static const double USUAL_TEMPERATURE = 0.1;
@@ -66,10 +68,11 @@ static void keep_networks(const Training *training, Model *model)
     if (networks.count == 0 || training->trace.count == 0)
         return;
     TracePoint last = vec_last(&training->trace);
-    model_remark(model, "trained %s on %zu examples for %.3g %s%s; the loss is now about %.2g",
-                 text_string(&names), training->course.train.count, last.epoch,
-                 last.epoch == 1 ? "epoch" : "epochs", training->stopped ? ", stopping early" : "",
-                 last.loss);
+    size_t count = training->course.train.count;
+    double epochs = round(last.epoch * 100) / 100;
+    model_remark(model, "trained %s on %zu example%s for %.10g epoch%s%s; the last loss was %.2g",
+                 text_string(&names), count, count == 1 ? "" : "s", epochs, epochs == 1 ? "" : "s",
+                 training->stopped ? ", stopping early" : "", last.loss);
 }
 
 static void keep_weights(const Training *training, Model *model)

@@ -143,7 +143,7 @@ static const struct {
     [STATEMENT_SAVE] = {run_save, analyse_save, false},
     [STATEMENT_SEMANTICS] = {run_semantics, run_semantics, true},
     [STATEMENT_FOREIGN] = {run_foreign, run_foreign, true},
-    [STATEMENT_NETWORK] = {run_network, NULL, true},
+    [STATEMENT_NETWORK] = {run_network, run_network, true},
     [STATEMENT_NEURAL] = {run_neural, analyse_neural, true},
     [STATEMENT_LEARN] = {run_learn, analyse_learn, true},
     [STATEMENT_EVALUATE] = {run_evaluate, NULL, false},

@@ -50,6 +50,8 @@ const Dependencies *engine_dependencies(Engine *engine)
 {
     if (engine->dependencies && engine->dependencies->rules_stamp == rules_stamp(engine))
         return engine->dependencies;
+    if (engine->parent && rules_stamp(engine->parent) == rules_stamp(engine))
+        return engine_dependencies(engine->parent);
     engine->dependencies = NULL;
     arena_clear(engine->picture);
     return engine->dependencies = dependencies_new(engine->picture, engine_program(engine));

@@ -4,6 +4,8 @@
 
 /* A direct index may have this many slots for each row, and a few besides. */
 enum { SLOTS_PER_ROW = 4, SLOTS_FREE = 64, FIRST_SLOTS = 4 };
+/* What is worth handing to another thread. */
+enum { ROWS_PER_PART = 1 << 15, SLOTS_PER_PIECE = 1 << 13 };
 /* How many rows ahead the memory of a slot is asked for. */
 enum { LOOKAHEAD = 16 };
 
@@ -160,9 +162,12 @@ static void sort_values(Value *values, size_t count)
     }
 }
 
-static void sort_lists(Index *index)
+static void sort_lists(void *data, size_t piece, unsigned worker)
 {
-    for (size_t i = 0, size = slot_size(index); i < index->slot_count; i++) {
+    const Index *index = data;
+    size_t end = MIN((piece + 1) * SLOTS_PER_PIECE, index->slot_count);
+    (void)worker;
+    for (size_t i = piece * SLOTS_PER_PIECE, size = slot_size(index); i < end; i++) {
         const uint32_t *slot = index->slots + i * size;
         if (slot[SLOT_LENGTH] > 1)
             sort_values(index->lists.items + slot[SLOT_START], slot[SLOT_LENGTH]);
@@ -178,11 +183,61 @@ static void sort_last(Value *values, uint32_t last)
     values[last] = value;
 }
 
-static void pack(Arena *arena, Index *index, const Rows *rows, size_t count)
+/* A counting sort of parts of the rows side by side, each with counters of its own. */
+typedef struct Packing {
+    Index *index;
+    Rows rows;
+    size_t parts;
+    uint32_t *counters; /* for each part and key: how many rows, and later where the next goes */
+    bool filling;
+} Packing;
+
+static void pack_part(void *data, size_t part, unsigned worker)
 {
-    Interval interval = direct_interval(index, rows, count);
-    if (interval.width > 0)
-        move_slots(arena, index, interval);
+    const Packing *packing = data;
+    const Index index = *packing->index;
+    const Rows rows = packing->rows;
+    const Value *end = rows_at(&rows, rows.count * (part + 1) / packing->parts);
+    const Value *row = rows_at(&rows, rows.count * part / packing->parts);
+    uint32_t *counters = packing->counters + part * index.slot_count, column = index.columns[0];
+    (void)worker;
+    for (bool filling = packing->filling; row < end; row += rows.arity) {
+        uint32_t place = counters[row[column] - index.interval.low]++;
+        if (filling)
+            put(&index, place, row);
+    }
+}
+
+/* For a direct index with long lists. */
+static void pack_in_parts(Arena *arena, Pool *pool, Packing packing)
+{
+    Index *index = packing.index;
+    size_t size = packing.parts * index->slot_count;
+    packing.counters = NEW_ARRAY(arena, uint32_t, size);
+    pool_run(pool, packing.parts, pack_part, &packing);
+    uint32_t end = 0;
+    for (size_t key = 0; key < index->slot_count; key++) {
+        uint32_t *slot = index->slots + key * SLOT_KEY;
+        slot[SLOT_START] = end;
+        for (size_t i = key; i < size; i += index->slot_count) {
+            end += packing.counters[i];
+            packing.counters[i] = end - packing.counters[i];
+        }
+        slot[SLOT_LENGTH] = end - slot[SLOT_START];
+        index->used += slot[SLOT_LENGTH] > 0;
+    }
+    extend_lists(arena, index, end);
+    packing.filling = true;
+    pool_run(pool, packing.parts, pack_part, &packing);
+    for (uint32_t *slot = index->slots; slot < index->slots + index->slot_count * SLOT_KEY;
+         slot += SLOT_KEY)
+        if (is_inline(index, slot))
+            slot[SLOT_START] = index->lists.items[slot[SLOT_START]];
+    arena_release(arena, packing.counters, size * sizeof(uint32_t));
+}
+
+static void pack_by_slots(Arena *arena, Index *index, const Rows *rows, size_t count)
+{
     for (size_t i = 0; i < count; i++) {
         prefetch_row(index, rows, i + LOOKAHEAD, count);
         claim(arena, index, rows, i, count)[SLOT_LENGTH]++;
@@ -203,8 +258,22 @@ static void pack(Arena *arena, Index *index, const Rows *rows, size_t count)
         else
             put(index, --slot[SLOT_START], row);
     }
+}
+
+static void pack(Arena *arena, Pool *pool, Index *index, const Rows *rows, size_t count)
+{
+    Interval interval = direct_interval(index, rows, count);
+    if (interval.width > 0)
+        move_slots(arena, index, interval);
+    size_t parts = index->direct ? count / (2 * (size_t)interval.width) : 0;
+    parts = MIN(parts, MIN(pool_size(pool), count / ROWS_PER_PART + 1));
+    if (parts > 0)
+        pack_in_parts(arena, pool,
+                      (Packing){index, {rows->arity, rows->cells, count, count}, .parts = parts});
+    else
+        pack_by_slots(arena, index, rows, count);
     if (index->sorted)
-        sort_lists(index);
+        pool_run(pool, index->slot_count / SLOTS_PER_PIECE + 1, sort_lists, index);
 }
 
 static void append(Arena *arena, Index *index, uint32_t *slot, const Value *row)
@@ -224,12 +293,12 @@ static void append(Arena *arena, Index *index, uint32_t *slot, const Value *row)
     slot[SLOT_LENGTH] = (length + 1) | LIST_ROOMY;
 }
 
-void index_cover(Arena *arena, Index *index, const Rows *rows, size_t count)
+void index_cover(Arena *arena, Pool *pool, Index *index, const Rows *rows, size_t count)
 {
     if (index->covered >= count)
         return;
     if (index->used == 0) {
-        pack(arena, index, rows, count);
+        pack(arena, pool, index, rows, count);
     } else {
         for (size_t i = index->covered; i < count; i++) {
             prefetch_row(index, rows, i + LOOKAHEAD, count);

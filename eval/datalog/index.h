@@ -6,6 +6,7 @@
 #ifndef DLP_EVAL_DATALOG_INDEX_H
 #define DLP_EVAL_DATALOG_INDEX_H
 
+#include "base/pool.h"
 #include "eval/datalog/members.h"
 
 /* A set of columns. Only the first 64 can be part of a key. */
@@ -49,7 +50,7 @@ typedef struct Matches {
 
 Index *index_new(Arena *arena, Columns key, uint32_t arity);
 /* Takes in rows until it covers the first `count`. */
-void index_cover(Arena *arena, Index *index, const Rows *rows, size_t count);
+void index_cover(Arena *arena, Pool *pool, Index *index, const Rows *rows, size_t count);
 /* Gives up rows until it covers at most the first `count`. */
 void index_uncover(Index *index, const Rows *rows, size_t count);
 

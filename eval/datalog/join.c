@@ -13,6 +13,10 @@ enum { BUFFER_VALUES = 240 };
 static Ending try_remainder(Remainder *remainder, const Join *outer)
 {
     const Plan *whole = outer->plan;
+    for (size_t i = 0; i < remainder->body->count && !remainder->rule.clause; i++)
+        if (!remainder->placed[i])
+            vec_push(whole->arena, &remainder->rule.body, remainder->body->items[i]);
+    remainder->rule.clause = whole->rule->clause;
     if (!remainder->plan || !plan_is_current(remainder->plan))
         remainder->plan = plan_new(whole->arena, whole->catalog, &remainder->rule,
                                    &(Request){.given = remainder->bound, .test = true});
@@ -75,7 +79,7 @@ static void update_inputs(const Plan *plan)
     for (size_t i = 0; i < plan->inputs.count; i++) {
         const Input *input = &plan->inputs.items[i];
         if (input->index)
-            relation_update_index(input->relation, input->index);
+            relation_update_index(input->relation, input->index, plan->context->pool);
     }
 }
 

@@ -149,7 +149,7 @@ static int run_copy(const Step *step, Join *join, Registers outputs, Matches mat
 
 int run_recall(const Step *step, Join *join)
 {
-    relation_update_index(step->probe.relation, step->probe.index);
+    relation_update_index(step->probe.relation, step->probe.index, join->context->pool);
     return run_copy(step, join, step->probe.outputs, find(&step->probe, join->registers));
 }
 

@@ -73,10 +73,12 @@ static double fit_box(Members *next, const Members *last, const Rows *rows, cons
     return bits;
 }
 
+/* A row that is in its place already is not written, since another thread may be reading it. */
 static ALWAYS_INLINE void append(Rows *rows, size_t index, const Value *row, uint32_t arity)
 {
-    for (uint32_t i = 0; i < arity; i++)
-        rows->cells[index * arity + i] = row[i];
+    Value *place = rows->cells + index * arity;
+    for (uint32_t i = 0; i < arity && place != row; i++)
+        place[i] = row[i];
 }
 
 /* Stops at a row outside the box. Returns how many it has dealt with. */

@@ -186,12 +186,12 @@ static Remainder *remainder_new(const Planner *planner, size_t without)
 {
     Arena *arena = arena_of(planner);
     const Draft *draft = &planner->draft;
+    bool *placed = COPY_ARRAY(arena, bool, planner->placed, planner->body->count);
+    placed[without] = true;
     Remainder *remainder = NEW(arena, Remainder);
-    remainder->rule.clause = draft->plan->rule->clause;
+    remainder->body = planner->body;
+    remainder->placed = placed;
     remainder->bound = COPY_ARRAY(arena, bool, draft->bound, draft->variable_count);
-    for (size_t i = 0; i < planner->body->count; i++)
-        if (!planner->placed[i] && i != without)
-            vec_push(arena, &remainder->rule.body, planner->body->items[i]);
     return remainder;
 }
 

@@ -65,29 +65,15 @@ static bool mentions(const Subgoal *subgoal, const Term *term)
     return false;
 }
 
-/* The braces, and as much of the rest of the body as they need, or as may narrow their groups. */
-static Rule candidate_rule(const Component *component, const Rule *rule, const Subgoal *aggregate,
-                           uint32_t value)
-{
-    Arena *arena = component->arena;
-    const Aggregate *written = aggregate->literal->aggregate;
-    Rule candidates = {rule->clause, .body = aggregate->braces};
-    candidates = rule_copy(arena, &candidates);
-    candidates.head = (Atom){.arity = (uint32_t)aggregate->grouping + 1,
-                             .args = group_terms(arena, aggregate, value)};
-    bool self_sufficient = subgoal_stands_alone(aggregate, rule->clause->variable_count);
-    vec_push(arena, &candidates.body, equation(arena, value, written->value));
-    for (size_t i = 0; i < rule->body.count; i++) {
-        Subgoal other = rule->body.items[i];
-        bool recursive = other.braces.count > 0 && mark_members(component, &other.braces);
-        if (!recursive &&
-            (!self_sufficient || (other.member == NONE && !mentions(&other, &written->result))))
-            vec_push(arena, &candidates.body, other);
-    }
-    return candidates;
-}
+/* A min or max that has been taken out of a rule. */
+typedef struct Extraction {
+    Subgoal aggregate;
+    size_t atom, equation; /* the subgoals that stand for it */
+    uint32_t value;        /* the variable that they share */
+    Node *candidates;
+} Extraction;
 
-static void replace_extremum(Component *component, Rule *rule, size_t index)
+static Extraction extract(Component *component, Rule *rule, size_t index)
 {
     Arena *arena = component->arena;
     const Subgoal aggregate = rule->body.items[index];
@@ -96,21 +82,44 @@ static void replace_extremum(Component *component, Rule *rule, size_t index)
     uint32_t value = clause_add_variable(arena, clause);
     rule->clause = clause;
     Node *candidates = add_helper(component, arity), *chosen = add_helper(component, arity);
-    vec_push(arena, &candidates->rules, candidate_rule(component, rule, &aggregate, value));
     chosen->extremum = aggregate.literal;
     rule->body.items[index] = subgoal_of_terms(arena, group_terms(arena, &aggregate, value), arity);
     rule->body.items[index].member = chosen->member;
     vec_push(arena, &rule->body, equation(arena, value, &aggregate.literal->aggregate->result));
+    return (Extraction){aggregate, index, rule->body.count - 1, value, candidates};
+}
+
+/* The braces, with the rest of the body if they need it, and else with what narrows their groups.
+ */
+static void add_candidate_rule(Arena *arena, const Rule *rule, const Extraction *extraction)
+{
+    const Subgoal *aggregate = &extraction->aggregate;
+    const Aggregate *written = aggregate->literal->aggregate;
+    Rule candidates = rule_copy(arena, &(Rule){rule->clause, .body = aggregate->braces});
+    candidates.head = rule->body.items[extraction->atom].literal->atom;
+    vec_push(arena, &candidates.body, equation(arena, extraction->value, written->value));
+    bool alone = subgoal_stands_alone(aggregate, rule->clause->variable_count);
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const Subgoal *other = &rule->body.items[i];
+        bool narrows =
+            other->member == NONE && !other->fallible && !mentions(other, &written->result);
+        if (i != extraction->atom && i != extraction->equation && (narrows || !alone))
+            vec_push(arena, &candidates.body, *other);
+    }
+    vec_push(arena, &extraction->candidates->rules, candidates);
 }
 
 static void prepare_rule(Node *node, const Clause *clause)
 {
     Component *component = node->component;
     Rule rule = rule_new(component->arena, clause);
+    Vec(Extraction) extractions = {0};
     mark_members(component, &rule.body);
     for (size_t i = 0; i < rule.body.count; i++)
         if (mark_members(component, &rule.body.items[i].braces))
-            replace_extremum(component, &rule, i);
+            vec_push(component->arena, &extractions, extract(component, &rule, i));
+    for (size_t i = 0; i < extractions.count; i++)
+        add_candidate_rule(component->arena, &rule, &extractions.items[i]);
     vec_push(component->arena, &node->rules, rule);
 }
 

@@ -39,10 +39,10 @@ void relation_truncate(Relation *relation, size_t count);
 /* Lives as long as the relation. It covers no rows until relation_update_index(). */
 Index *relation_index(Relation *relation, Columns key, bool sorted);
 
-static inline void relation_update_index(Relation *relation, Index *index)
+static inline void relation_update_index(Relation *relation, Index *index, Pool *pool)
 {
     if (index->covered < relation->visible)
-        index_cover(relation->arena, index, &relation->rows, relation->visible);
+        index_cover(relation->arena, pool, index, &relation->rows, relation->visible);
 }
 
 /* Call it before threads other than the first use the next two. */

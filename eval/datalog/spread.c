@@ -5,8 +5,8 @@
 #include <string.h>
 
 enum {
-    WORK_PER_PIECE = 1 << 14,
-    PIECES_PER_THREAD = 16,
+    WORK_PER_PIECE = 1 << 13,
+    PIECES_PER_THREAD = 6,
     FEWEST_FOR_BATCHES = 64 /* rows */
 };
 
@@ -195,7 +195,7 @@ static Slice form_batches(Join *join, Slice slice)
     if (!proven && 2 * rows_count_keys(&rows, key) > (double)count)
         return slice;
     Index *index = index_new(join_arena(join), key, rows.arity);
-    index_cover(join_arena(join), index, &rows, count);
+    index_cover(join_arena(join), plan->context->pool, index, &rows, count);
     if (2 * index->used <= count)
         plan->fewest_for_batches = FEWEST_FOR_BATCHES;
     return (Slice){slice.relation, 0, index->slot_count, index};

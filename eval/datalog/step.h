@@ -64,9 +64,11 @@ typedef struct Memory {
 
 /* A fault is an error only if the rest of the body can hold without the step. */
 typedef struct Remainder {
-    Rule rule;
+    const Subgoals *body;
+    const bool *placed; /* for each subgoal, whether it is not part of the rest */
     const bool *bound;
-    Plan *plan; /* made at the first fault */
+    Rule rule; /* these two are made at the first fault */
+    Plan *plan;
 } Remainder;
 
 typedef struct Step {

@@ -7,6 +7,7 @@
 #include "base/sort.h"
 #include "learn/fill/extent.h"
 #include "learn/fill/relaxation.h"
+#include "parser/clause.h"
 
 #include <math.h>
 #include <string.h>
@@ -207,9 +208,13 @@ static void adopt(Search *search, const Attempt *attempt, size_t first_hole)
             continue;
         const uint32_t *choices =
             COPY_ARRAY(arena, uint32_t, own + 1, template->clause->hole_count);
-        vec_push(
-            arena, &search->best,
-            (Draft){template, choices, template_fill(arena, template, choices), .plain = true});
+        Draft draft = {template, choices, template_fill(arena, template, choices), .plain = true};
+        bool repeated = false; /* as it can be where polishing was cut short */
+        for (size_t j = 0; j < search->best.count; j++)
+            repeated |= clause_same(search->best.items[j].rule, draft.rule);
+        if (repeated)
+            continue;
+        vec_push(arena, &search->best, draft);
         restarts_report(&attempt->restarts, i, choices, model);
     }
     model_set_trace(model, &attempt->restarts.trace);

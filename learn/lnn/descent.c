@@ -33,6 +33,7 @@ typedef struct Descent {
     Arena *arena;
     Machine *machine;
     float *parameters;
+    Random random;
     Standing best;
     Trace trace;
 } Descent;
@@ -78,9 +79,14 @@ static bool compile(Network *network, LnnLoss loss, Arena *arena)
     return true;
 }
 
+/* A rule that explains nothing new in training may still be all there is for a new fact. So while
+ * the clips leak, every other lane leaves out disjuncts at random, and each must earn its keep. */
 static void run_forward(Descent *descent, double leak)
 {
     const Network *network = descent->network;
+    float *masks = machine_lanes(descent->machine, network->formula->masks);
+    for (size_t i = 0; i < network->formula->expansion.sketches.count * LANES; i++)
+        masks[i] = leak == 0 || i % 2 == 0 || random_below(&descent->random, 2) ? 1 : 0;
     machine_set(descent->machine, network->leak, leak);
     machine_load(descent->machine, network->formula->inputs, network->count, descent->parameters);
     machine_forward(descent->machine);
@@ -133,14 +139,15 @@ static void descend(void *data, size_t index, unsigned worker)
     size_t weights = (size_t)network->formula->expansion.parameter_count * LANES;
     ParameterGroup groups[] = {parameter_group(weights, 0, 0),
                                parameter_group(network->formula->slack_count * LANES, 0, 0)};
-    Random random = random_stream(task->settings.seed, index);
+    descent->random = random_stream(task->settings.seed, index);
     (void)worker;
     groups[0].least = 0;
     groups[1].least = LEAST_SLACK;
     for (int lane = 0; lane < LANES; lane++)
-        groups[0].l1[lane] = 0.03F * powf(4, (float)(lane % 4));
+        groups[0].l1[lane] = 0.03F * powf(4, (float)(lane % 8 >> 1));
     for (size_t i = 0; i < network->count * LANES; i++)
-        descent->parameters[i] = i < weights ? (float)random_uniform(&random) : LEAST_SLACK;
+        descent->parameters[i] =
+            i < weights ? (float)random_uniform(&descent->random) : LEAST_SLACK;
     Objective objective = {descent, descent->parameters, groups,   COUNT_OF(groups),
                            1,       descend_once,        keep_best};
     Schedule schedule = {.epochs = task->settings.epochs ? task->settings.epochs : DEFAULT_EPOCHS,

@@ -134,8 +134,9 @@ static void emit_unit(Builder *builder, Unit *unit)
                      : code_binary(formula->code, OP_SUM, SLOT_ONE, builder->next_slack++);
     for (size_t i = 0; i < formula->expansion.sketches.count; i++) {
         const Sketch *sketch = &formula->expansion.sketches.items[i];
+        Slot mask = disjuncts > 1 ? formula->masks + (Slot)i : SLOT_ONE;
         if (sketch->rule->head.predicate == unit->predicate)
-            formula->weights[sketch->gate] = *++point;
+            formula->weights[sketch->gate] = code_binary(formula->code, OP_PRODUCT, *++point, mask);
     }
 }
 
@@ -145,6 +146,7 @@ static void emit_parameters(Builder *builder)
     const Expansion *expansion = &formula->expansion;
     formula->code = code_new(builder->arena);
     formula->inputs = code_inputs(formula->code, expansion->parameter_count + formula->slack_count);
+    formula->masks = code_inputs(formula->code, expansion->sketches.count);
     builder->next_slack = formula->inputs + expansion->parameter_count;
     formula->weights = RAW_ARRAY(builder->arena, Slot, expansion->parameter_count);
     for (uint32_t i = 0; i < expansion->parameter_count; i++)
@@ -165,8 +167,12 @@ Formula *formula_new(Task *task, const Target *target, const Templates *template
     Builder builder = {task, arena, formula, alpha, 0};
     formula->expansion.program = program_fork(task->program, arena);
     formula->pupil = pupil_of(formula->expansion.program, target);
-    for (size_t i = 0; i < templates->count; i++)
-        add_sketch(&builder, &templates->items[i]);
+    /* Ranks gain from several weak rules, while labels are best told apart by few. */
+    uint32_t copies = task->settings.rules                    ? task->settings.rules
+                      : target->negatives == NEGATIVES_RIVALS ? 2
+                                                              : 1;
+    for (size_t i = 0; i < templates->count * copies; i++)
+        add_sketch(&builder, &templates->items[i / copies]);
     if (!measure_connectives(&builder))
         return NULL;
     emit_parameters(&builder);

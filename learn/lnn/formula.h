@@ -23,7 +23,8 @@ typedef struct Formula {
      * of candidates, and then the slacks, which are the biases of holes less 1, and cones. */
     Slot inputs;
     size_t slack_count;
-    Slot *weights;            /* for each parameter of the expansion */
+    Slot masks;    /* an input for each sketch: 1, or 0 to leave it out of a disjunction */
+    Slot *weights; /* for each parameter of the expansion */
     const Slot **connectives; /* for each sketch; NULL where there is nothing to join */
     Vec(Unit) units;
 } Formula;

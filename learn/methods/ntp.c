@@ -9,7 +9,7 @@
 
 #include <math.h>
 
-enum { DEFAULT_COPIES = 3, DEFAULT_TOP_K = 2, DEFAULT_EPOCHS = 100 };
+enum { DEFAULT_COPIES = 3, DEFAULT_TOP_K = 4, DEFAULT_EPOCHS = 100 };
 
 static const double DEFAULT_RATE = 0.03, FIRST_SPREAD = 0.2, LEAST_CHANCE = 1e-3;
 

@@ -40,7 +40,7 @@ static void add_hit(Scorer *scorer, const Hit *hit, double weight, SemanticsKind
     SparseRow entities = hit_entities(scorer->walker, hit);
     double *scores = scorer->scores;
     mark(scorer, entities);
-    if (kind == SEMANTICS_MAX_PRODUCT)
+    if (takes_best_rule(kind))
         for (uint32_t i = 0; i < entities.count; i++)
             scores[entities.columns[i]] = MAX(scores[entities.columns[i]], weight);
     else if (kind == SEMANTICS_SUM_PRODUCT)
@@ -74,17 +74,24 @@ static void set_stated(Scorer *scorer, SparseRow stated)
         scorer->scores[stated.columns[i]] = 1;
 }
 
+static double squashed(const Semantics *semantics, double sum)
+{
+    if (semantics->kind == SEMANTICS_LNN)
+        return fmin(fmax(1 - (semantics->bias - sum), 0), 1);
+    return 1 / (1 + exp(-(sum + semantics->bias)));
+}
+
 static void score_source(Scorer *scorer, const Lifted *lifted, Direction direction, Entity source)
 {
     SparseRow stated = graph_ends(lifted->graph, source, hop_of(lifted->predicate, direction));
     walk(scorer->walker, lifted->indexes[direction], source);
     set_stated(scorer, stated);
     add_hits(scorer, lifted);
-    if (lifted->semantics->kind != SEMANTICS_LOGISTIC)
+    if (!squashes_rules(lifted->semantics->kind))
         return;
     for (size_t i = 0; i < scorer->reached.count; i++) {
         double *score = &scorer->scores[scorer->reached.items[i]];
-        *score = 1 / (1 + exp(-(*score + lifted->semantics->bias)));
+        *score = squashed(lifted->semantics, *score);
     }
     set_stated(scorer, stated);
 }

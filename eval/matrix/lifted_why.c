@@ -96,8 +96,8 @@ static bool prove_step(const Inquiry *inquiry, uint32_t place, ProofStep *step)
 static bool prove_steps(const Inquiry *inquiry, Proof *proof)
 {
     SemanticsKind kind = inquiry->lifted->semantics->kind;
-    bool single = kind == SEMANTICS_MAX_PRODUCT;
-    if (proof->stated && (kind == SEMANTICS_LOGISTIC || (single && proof->score == 1)))
+    bool single = takes_best_rule(kind);
+    if (proof->stated && (squashes_rules(kind) || (single && proof->score == 1)))
         return true;
     const uint32_t *order = sort_order(inquiry->arena, inquiry->rules.count, by_share, inquiry);
     proof->step_count = (uint32_t)MIN(inquiry->rules.count, single ? 1 : MOST_STEPS);

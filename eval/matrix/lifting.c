@@ -91,7 +91,8 @@ static bool has_only_path_rules(const Definition *definition, SemanticsKind kind
         const Clause *clause = definition->rules.items[i];
         PathRule rule;
         if (!path_rule_read(clause, NULL, &rule, NULL) ||
-            (kind == SEMANTICS_MAX_PRODUCT && clause_weight(clause) < 0))
+            (takes_best_rule(kind) && clause_weight(clause) < 0) ||
+            (kind == SEMANTICS_MAX_MIN && clause_weight(clause) > 1))
             return false;
     }
     return true;
@@ -106,8 +107,7 @@ static bool may_lift(Cache *cache, Predicate predicate)
         definition->neural)
         return false;
     SemanticsKind kind = semantics_in(cache, predicate)->kind;
-    if (kind != SEMANTICS_VOTE && kind != SEMANTICS_SUM_PRODUCT && kind != SEMANTICS_MAX_PRODUCT &&
-        kind != SEMANTICS_LOGISTIC)
+    if (kind == SEMANTICS_LUKASIEWICZ || kind == SEMANTICS_PROBABILITY)
         return false;
     SparseRow uses = sparse_row(&dependencies->uses, predicate);
     for (uint32_t i = 0; i < uses.count; i++)

@@ -6,9 +6,21 @@
 #include "eval/datalog/engine.h"
 #include "eval/matrix/walk.h"
 
-/* Whether a predicate is scored, under vote, sum_product, max_product or logistic, and all its
+/* Whether a predicate is scored, under any semantics but lukasiewicz and probability, and all its
  * rules are path rules whose bodies see only what is certain. Cheap, and never fails. */
 bool lifted_applies(Engine *engine, Predicate predicate);
+
+/* Whether the best rule alone gives the score. On certain bodies, max_min is max_product. */
+static inline bool takes_best_rule(SemanticsKind kind)
+{
+    return kind == SEMANTICS_MAX_PRODUCT || kind == SEMANTICS_MAX_MIN;
+}
+
+/* Whether the sum of the rules passes through a function, which a stated fact does not. */
+static inline bool squashes_rules(SemanticsKind kind)
+{
+    return kind == SEMANTICS_LOGISTIC || kind == SEMANTICS_LNN;
+}
 
 /* What one thread scores with. */
 typedef struct Scorer {

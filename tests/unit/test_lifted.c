@@ -8,6 +8,7 @@
 #include "parser/clause.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The last entity is in no fact. */
 enum { ENTITIES = 7, RELATIONS = 3, RULES = 14, SEEDS = 12 };
@@ -62,18 +63,19 @@ static void write_anchored(Draft *draft)
 static const char *random_program(Arena *arena, uint64_t seed, const char *kind, bool distinct)
 {
     Draft draft = {random_stream(seed, 0), {.arena = arena}};
+    double most = strcmp(kind, "max_min") == 0 || strcmp(kind, "lnn") == 0 ? 0.6 : 1.4;
     for (unsigned i = 0, facts = 12 + draw(&draft, 24); i < facts; i++) {
         unsigned relation = draw(&draft, RELATIONS), first = draw(&draft, ENTITIES - 1);
         text_printf(&draft.text, "r%u(%u, %u).\n", relation, first, draw(&draft, ENTITIES - 1));
     }
     for (unsigned i = 0; i < RULES; i++) {
-        double weight = random_uniform(&draft.random) * 1.4 - (kind[0] == 'v' ? 0.5 : 0);
+        double weight = random_uniform(&draft.random) * most - (kind[0] == 'v' ? 0.5 : 0);
         text_printf(&draft.text, "%.3f :: r%u", weight, i % 5 == 0);
         (draw(&draft, 3) ? write_chain : write_anchored)(&draft);
         text_puts(&draft.text, ".\n");
     }
     text_printf(&draft.text, "semantics %s for r0/2, r1/2 with steps = 1, distinct = %s%s.", kind,
-                distinct ? "true" : "false", kind[0] == 'l' ? ", bias = -0.5" : "");
+                distinct ? "true" : "false", kind[0] == 'l' ? ", bias = 0.9" : "");
     return text_string(&draft.text);
 }
 
@@ -169,7 +171,8 @@ static size_t compare_lowerings(uint64_t seed, const char *kind, bool distinct)
 
 static void test_agrees_with_grounding(void **state)
 {
-    static const char *const kinds[] = {"vote", "sum_product", "max_product", "logistic"};
+    static const char *const kinds[] = {"vote",    "sum_product", "max_product",
+                                        "max_min", "logistic",    "lnn"};
     (void)state;
     for (size_t i = 0; i < 2 * COUNT_OF(kinds); i++) {
         size_t scored = 0;

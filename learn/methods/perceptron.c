@@ -1,6 +1,7 @@
 /* The method `perceptron`: learns programs with no template. This file reads its options and deals
  * out the targets; the work is done in learn/induction/. */
 #include "learn/bias.h"
+#include "learn/induction/graph.h"
 #include "learn/induction/joint.h"
 #include "learn/induction/separate.h"
 #include "learn/methods/method.h"
@@ -103,7 +104,8 @@ static bool learn_by_perceptrons(Task *task, Model *model)
     Course course = {.task = task, .model = model};
     return read_strategy(task, model, &course.strategy) &&
            read_weighting(task, &course.weighting) && course_start(&course) &&
-           (!belong_together(&course) || learn_jointly(&course)) && learn_separately(&course);
+           learn_graph(&course) && (!belong_together(&course) || learn_jointly(&course)) &&
+           learn_separately(&course);
 }
 
 const Method perceptron_method = {

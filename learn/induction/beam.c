@@ -66,7 +66,9 @@ static double least_positives(const Search *search, double bits)
         double middle = floor((low + high) / 2);
         *(worth_of(search, (Tally){middle, 0}, bits) > mark(search) ? &high : &low) = middle;
     }
-    return high - 0.5;
+    /* Rules that spend a larger share of the ceiling than they cover will not fit under it. */
+    double share = search->quest->caution > 1 ? 0.5 * bits / search->quest->ceiling : 0;
+    return fmax(high - 0.5, share * search->open.positives);
 }
 
 /* FOIL's gain over the rule with no body (Quinlan, 1990), less a share of the length. */

@@ -10,11 +10,13 @@ Trial trial_new(const Problem *problem, const Subgoal *goal, Variables bound)
     if (!goal_is_comparison(goal)) {
         trial.probe = probe_new(problem->knowledge, goal, bound);
         trial.recursive = goal->relation == problem->relation;
+        trial.simple = !trial.recursive;
     }
     return trial;
 }
 
-bool comparison_holds(const Knowledge *knowledge, const Subgoal *goal, const Argument *binding)
+static bool comparison_holds(const Knowledge *knowledge, const Subgoal *goal,
+                             const Argument *binding)
 {
     Argument left = argument_value(goal->args[0], binding);
     Argument right = argument_value(goal->args[1], binding);
@@ -43,8 +45,8 @@ static bool may_be_true(const Problem *problem, const Subgoal *goal, const Argum
     return found == NONE || (found < problem->positive_count && found != example);
 }
 
-bool trial_holds(const Problem *problem, const Trial *trial, const Argument *binding,
-                 size_t example)
+bool trial_holds_in_general(const Problem *problem, const Trial *trial, const Argument *binding,
+                            size_t example)
 {
     const Subgoal *goal = &trial->goal;
     if (goal_is_comparison(goal))

@@ -10,10 +10,11 @@ typedef struct Trial {
     Subgoal goal;
     Probe probe;
     bool recursive;
+    bool simple; /* it is a matter of whether the probe finds a row */
 } Trial;
 
 Trial trial_new(const Problem *problem, const Subgoal *goal, Variables bound);
-bool comparison_holds(const Knowledge *knowledge, const Subgoal *goal, const Argument *binding);
+
 /* Binds the variables in `unbound` to a row, if the rest of the goal agrees with it. */
 static inline bool goal_unify(const Subgoal *goal, Variables unbound, const Argument *row,
                               Argument *binding)
@@ -29,9 +30,17 @@ static inline bool goal_unify(const Subgoal *goal, Variables unbound, const Argu
     return true;
 }
 
+bool trial_holds_in_general(const Problem *problem, const Trial *trial, const Argument *binding,
+                            size_t example);
+
 /* Whether the goal has a match, in the proof of an example. */
-bool trial_holds(const Problem *problem, const Trial *trial, const Argument *binding,
-                 size_t example);
+static inline bool trial_holds(const Problem *problem, const Trial *trial, const Argument *binding,
+                               size_t example)
+{
+    if (!trial->simple)
+        return trial_holds_in_general(problem, trial, binding, example);
+    return (probe_group(&trial->probe, binding) == NONE) == (trial->goal.kind == GOAL_NEGATED);
+}
 
 typedef struct Stage {
     Trial trial;

@@ -1,7 +1,5 @@
 #include "learn/induction/evidence.h"
 
-#include <string.h>
-
 /* An example's bindings are cut off at the first, and a sample ends early at the second. */
 enum { MOST_BINDINGS = 400, MEAN_BINDINGS = 40 };
 
@@ -97,51 +95,79 @@ bool evidence_is_redundant(const Evidence *evidence)
     return false;
 }
 
-/* For a goal whose only variable outside the head is `variable`. */
-static bool holds_for_a_value(Problem *problem, const Witnesses *witnesses, size_t index,
-                              const Trial *trial, uint32_t variable)
+/* One goal, tried on the examples of one label. */
+typedef struct Count {
+    const Problem *problem;
+    const Witnesses *witnesses;
+    Trial trial;
+    Variables varying; /* its variables that the head does not fix */
+    uint64_t probes;
+} Count;
+
+/* Where only one variable varies, its distinct values are fewer than the bindings. */
+static bool holds_for_a_value(Count *count, size_t index)
 {
+    const Witnesses *witnesses = count->witnesses;
+    const Probe *probe = &count->trial.probe;
+    const Argument *first = first_binding(witnesses, index);
     Argument binding[MOST_VARIABLES];
-    if (trial->probe.key_count != 1)
-        memcpy(binding, first_binding(witnesses, index),
-               witnesses->bindings.arity * sizeof(Argument));
+    for (uint32_t i = 0; i < probe->key_count; i++)
+        if (argument_is_variable(probe->key[i]))
+            binding[probe->key[i]] = first[probe->key[i]];
+    uint32_t variable = (uint32_t)__builtin_ctz(count->varying);
     SparseRow values = sparse_row(&witnesses->values[variable], index);
     for (uint32_t i = 0; i < values.count; i++) {
         binding[variable] = values.columns[i];
-        problem->work++;
-        if (trial_holds(problem, trial, binding, witnesses->examples.items[index]))
+        count->probes++;
+        if (trial_holds(count->problem, &count->trial, binding, witnesses->examples.items[index]))
             return true;
     }
     return false;
 }
 
-static bool holds_for_a_binding(Problem *problem, const Witnesses *witnesses, size_t index,
-                                const Trial *trial, bool first_only)
+static bool holds_for_a_binding(Count *count, size_t index)
 {
+    const Witnesses *witnesses = count->witnesses;
     const Argument *binding = first_binding(witnesses, index);
-    const Argument *end = first_only ? binding + 1 : end_of_bindings(witnesses, index);
+    const Argument *end = count->varying ? end_of_bindings(witnesses, index) : binding + 1;
     for (; binding < end; binding += witnesses->bindings.arity) {
-        problem->work++;
-        if (trial_holds(problem, trial, binding, witnesses->examples.items[index]))
+        count->probes++;
+        if (trial_holds(count->problem, &count->trial, binding, witnesses->examples.items[index]))
             return true;
     }
     return false;
 }
 
-double evidence_count(const Evidence *evidence, Label label, const Subgoal *goal)
+static Count count_new(const Evidence *evidence, Label label, const Subgoal *goal)
 {
-    Problem *problem = evidence->problem;
-    const Witnesses *witnesses = &evidence->of[label];
     Variables bound = (Variables)(((uint64_t)1 << evidence->sketch->variable_count) - 1);
-    Variables varying = goal_variables(goal) & bound & ~goal_variables(&evidence->sketch->head);
-    Trial trial = trial_new(problem, goal, bound);
-    size_t count = 0;
-    problem->work += 10;
-    if (bits_in_word(varying) == 1)
-        for (size_t i = 0; i < witnesses->examples.count; i++)
-            count += holds_for_a_value(problem, witnesses, i, &trial, __builtin_ctz(varying));
-    else
-        for (size_t i = 0; i < witnesses->examples.count; i++)
-            count += holds_for_a_binding(problem, witnesses, i, &trial, varying == 0);
-    return witnesses->weight * (double)count;
+    return (Count){evidence->problem, &evidence->of[label],
+                   trial_new(evidence->problem, goal, bound),
+                   goal_variables(goal) & bound & ~goal_variables(&evidence->sketch->head), 10};
+}
+
+double evidence_count(const Evidence *evidence, Label label, const Subgoal *goal, double least)
+{
+    Count count = count_new(evidence, label, goal);
+    double weight = count.witnesses->weight;
+    size_t total = count.witnesses->examples.count, possible = total;
+    size_t fewest = weight > 0 ? (size_t)(least / weight) : 0;
+    bool by_value = bits_in_word(count.varying) == 1 && !goal_is_comparison(goal) &&
+                    count.witnesses->bindings.count > total;
+    for (size_t i = 0; i < total && possible >= fewest; i++)
+        possible -= !(by_value ? holds_for_a_value(&count, i) : holds_for_a_binding(&count, i));
+    evidence->problem->work += count.probes;
+    return weight * (double)possible;
+}
+
+bool evidence_ever(const Evidence *evidence, const Subgoal *goal)
+{
+    bool found = false;
+    for (Label label = 0; !found && label < LABEL_COUNT; label++) {
+        Count count = count_new(evidence, label, goal);
+        for (size_t i = 0; !found && i < count.witnesses->examples.count; i++)
+            found = holds_for_a_binding(&count, i);
+        evidence->problem->work += count.probes;
+    }
+    return found;
 }

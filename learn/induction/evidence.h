@@ -26,8 +26,11 @@ Evidence *evidence_gather(Problem *problem, const Conjecture *conjecture, const 
                           size_t sample, Arena *arena);
 /* Whether a variable of the body always equals an earlier one: the rule goes out and back. */
 bool evidence_is_redundant(const Evidence *evidence);
-/* How many examples of a label have a binding under which the goal holds. */
-double evidence_count(const Evidence *evidence, Label label, const Subgoal *goal);
+/* How many examples of a label have a binding under which the goal holds; or some number below
+ * `least`, as soon as they are sure to be fewer. */
+double evidence_count(const Evidence *evidence, Label label, const Subgoal *goal, double least);
+/* Whether any example has. */
+bool evidence_ever(const Evidence *evidence, const Subgoal *goal);
 
 static inline double evidence_total(const Evidence *evidence, Label label)
 {

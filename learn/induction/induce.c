@@ -22,7 +22,13 @@ static const Level levels[MOST_EFFORT] = {{2, 4, 64, 2, 1, 15000, 6, 4000000},
                                           {500, 12, 800, 4, 10, 800000, 400, 3000000000},
                                           {1500, 12, 1000, 4, 20, 1600000, 1000, 10000000000}};
 
-enum { USUAL_DEPTH = 3, MOST_STRIDE = 8, MOST_SEEDS = 4, BOOTSTRAP_ROUNDS = 4, FEW_EXAMPLES = 300 };
+enum {
+    USUAL_DEPTH = 3,
+    MOST_STRIDE = 8,
+    MOST_SEEDS = 4,
+    BOOTSTRAP_ROUNDS = 4,
+    FEW_EXAMPLES = 1000
+};
 
 static const double cautions[] = {8, 1};
 
@@ -102,7 +108,7 @@ static void search_flat(Inducer *inducer, bool rich)
     }
     inducer->caution = 1;
     Theory best = combiner->best;
-    if (is_fitted(inducer) || inducer->level == levels || theory_is_recursive(&best))
+    if (is_fitted(inducer) || inducer->result->effort == 1 || theory_is_recursive(&best))
         return;
     for (uint32_t i = best.count; i-- > 0 && best.count > 1 && !problem_spent(inducer->problem);)
         combine_flat(combiner,
@@ -260,9 +266,20 @@ static void list_sentences(Inducer *inducer)
     inducer->result->exhausted = complete && !problem_spent(problem);
 }
 
-static void run_level(Inducer *inducer)
+static bool best_is_recursive(const Inducer *inducer)
 {
-    bool first = inducer->level == levels;
+    return theory_is_recursive(&inducer->combiner->best);
+}
+
+/* Whether a recursive goal may well meet an atom that has no label. */
+static bool labels_are_sparse(const Problem *problem)
+{
+    return problem_size(problem) < FEW_EXAMPLES &&
+           (double)problem_size(problem) < problem_atoms(problem);
+}
+
+static void search_plainly(Inducer *inducer)
+{
     if (may_recurse(inducer))
         shortlist_assume(inducer->list, &inducer->facts, true);
     propose(inducer);
@@ -270,23 +287,40 @@ static void run_level(Inducer *inducer)
         list_sentences(inducer);
     grant_work(inducer);
     combine_flat(inducer->combiner, (Theory){0});
-    if (searches(inducer))
+    if (searches(inducer) && !(best_is_recursive(inducer) && inducer->result->effort > 2))
         search_flat(inducer, false);
-    bool rich = !first && !is_fitted(inducer);
     if (may_recurse(inducer))
         recurse_on_examples(inducer, false);
-    if (searches(inducer) && !inducer->list->bounds.linked && !(first && is_fitted(inducer)))
+}
+
+static void search_richly(Inducer *inducer)
+{
+    if (!best_is_recursive(inducer) || inducer->result->effort == 1)
         search_flat(inducer, true);
-    if (!may_recurse(inducer))
-        return;
-    if (rich && searches(inducer) && !is_fitted(inducer))
+    if (may_recurse(inducer) && !is_fitted(inducer))
         recurse_on_examples(inducer, true);
-    for (uint32_t i = 0; i < BOOTSTRAP_ROUNDS && !is_fitted(inducer); i++)
-        if (!recurse_on_theory(inducer, rich))
+}
+
+/* The rich language has many more steps, so from the second level on it is searched with the
+ * narrower beam of the level before. */
+static void run_level(Inducer *inducer)
+{
+    const Level *level = inducer->level;
+    search_plainly(inducer);
+    Level narrow = *level;
+    narrow.width = level > levels ? level[-1].width : level->width;
+    narrow.work /= 2;
+    inducer->level = &narrow;
+    if (searches(inducer) && !inducer->list->bounds.linked &&
+        (level > levels || !is_fitted(inducer)))
+        search_richly(inducer);
+    for (uint32_t i = 0; may_recurse(inducer) && i < BOOTSTRAP_ROUNDS && !is_fitted(inducer); i++)
+        if (!recurse_on_theory(inducer, level > levels))
             break;
-    if (searches(inducer) && !first &&
-        (!is_fitted(inducer) || problem_size(inducer->problem) < FEW_EXAMPLES))
+    if (searches(inducer) && may_recurse(inducer) && level > levels &&
+        labels_are_sparse(inducer->problem) && !(is_fitted(inducer) && best_is_recursive(inducer)))
         recurse_on_trust(inducer);
+    inducer->level = level;
 }
 
 static void show_progress(const Inducer *inducer)
@@ -294,9 +328,9 @@ static void show_progress(const Inducer *inducer)
     const Problem *problem = inducer->problem;
     Context *context = problem->task->context;
     Tally tally = inducer->combiner->best.tally;
-    report_progress(context, "%s: effort %d, %.0f of %zu right, %.0f wrong",
+    report_progress(context, "%s: effort %u, %.0f of %zu right, %.0f wrong",
                     predicate_label(problem->arena, context->symbols, problem->target->predicate),
-                    (int)(inducer->level - levels) + 1, tally.positives, problem->positive_count,
+                    inducer->result->effort, tally.positives, problem->positive_count,
                     tally.negatives);
 }
 

@@ -1,7 +1,7 @@
 #include "learn/induction/knowledge.h"
 
 #include "eval/score.h"
-#include "learn/induction/bitset.h"
+
 #include "parser/clause.h"
 
 #include <string.h>
@@ -122,6 +122,18 @@ static size_t largest_key(const Rows *rows, uint32_t columns)
     return largest;
 }
 
+static void build_sieve(Arena *arena, Lookup *lookup)
+{
+    unsigned power = 6;
+    while ((size_t)1 << power < 32 * lookup->hashed.count)
+        power++;
+    lookup->sieve = NEW_ARRAY(arena, Bits, bits_words((size_t)1 << power));
+    lookup->sieve_shift = 64 - power;
+    for (size_t i = 0; i < lookup->hashed.capacity; i++)
+        if (lookup->hashed.entries[i].used)
+            bits_add(lookup->sieve, sieve_place(lookup, lookup->hashed.entries[i].key));
+}
+
 static Lookup *build_lookup(Extension *extension, uint32_t columns)
 {
     Arena *arena = extension->arena;
@@ -144,6 +156,7 @@ static Lookup *build_lookup(Extension *extension, uint32_t columns)
     }
     lookup->groups = sparse_group(arena, groups, rows->count, count);
     arena_release(arena, groups, rows->count * sizeof(uint32_t));
+    build_sieve(arena, lookup);
     lookup->columns = columns;
     lookup->next = extension->lookups;
     return extension->lookups = lookup;

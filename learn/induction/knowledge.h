@@ -3,6 +3,7 @@
 #ifndef DLP_LEARN_INDUCTION_KNOWLEDGE_H
 #define DLP_LEARN_INDUCTION_KNOWLEDGE_H
 
+#include "learn/induction/bitset.h"
 #include "learn/induction/sketch.h"
 #include "learn/task.h"
 
@@ -13,7 +14,9 @@ typedef struct Lookup {
     uint32_t columns; /* a bit for each */
     uint32_t *direct; /* the group of each constant, where one column has a fair share of them */
     size_t direct_count;
-    Map hashed; /* otherwise the group of each key */
+    Map hashed;  /* otherwise the group of each key */
+    Bits *sieve; /* a bit for each key of `hashed`, which spares most searches that would fail */
+    unsigned sieve_shift;
     Sparse groups;
     struct Lookup *next;
 } Lookup;
@@ -104,16 +107,28 @@ static inline uint64_t key_extend(uint64_t key, uint32_t place, Argument value)
     return (place < 2 ? key << 32 : hash_word(key)) + value;
 }
 
-/* The indices of the rows that match. */
-static inline SparseRow probe_rows(const Probe *probe, const Argument *binding)
+static inline size_t sieve_place(const Lookup *lookup, uint64_t key)
+{
+    return key * 0x9e3779b97f4a7c15U >> lookup->sieve_shift;
+}
+
+/* The group of the rows that match, or NONE. */
+static inline uint32_t probe_group(const Probe *probe, const Argument *binding)
 {
     const Lookup *lookup = probe->lookup;
     uint64_t key = 0;
     for (uint32_t i = 0; i < probe->key_count; i++)
         key = key_extend(key, i, argument_value(probe->key[i], binding));
-    uint32_t group =
-        key < lookup->direct_count ? lookup->direct[key] : map_get(&lookup->hashed, key);
-    return group == NONE ? (SparseRow){0} : sparse_row(&lookup->groups, group);
+    if (lookup->direct)
+        return key < lookup->direct_count ? lookup->direct[key] : NONE;
+    return bits_has(lookup->sieve, sieve_place(lookup, key)) ? map_get(&lookup->hashed, key) : NONE;
+}
+
+/* Their indices. */
+static inline SparseRow probe_rows(const Probe *probe, const Argument *binding)
+{
+    uint32_t group = probe_group(probe, binding);
+    return group == NONE ? (SparseRow){0} : sparse_row(&probe->lookup->groups, group);
 }
 
 /* How many rows a match has, on average. */

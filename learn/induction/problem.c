@@ -170,14 +170,19 @@ bool problem_spent(Problem *problem)
     return problem->stopped || problem->failed || problem->work > problem->most_work;
 }
 
-bool problem_has_few_atoms(const Problem *problem)
+double problem_atoms(const Problem *problem)
 {
     const Knowledge *knowledge = problem->knowledge;
     const uint32_t *types = knowledge->extensions.items[problem->relation].types;
     double atoms = 1;
     for (uint32_t i = 0; i < problem->target->arity; i++)
         atoms *= (double)knowledge->types.items[types[i]].members.count;
-    return atoms <= MOST_ATOMS;
+    return atoms;
+}
+
+bool problem_has_few_atoms(const Problem *problem)
+{
+    return problem_atoms(problem) <= MOST_ATOMS;
 }
 
 void problem_mark(const Problem *problem, const Rows *rows, Bits *out)

@@ -55,7 +55,8 @@ static inline Bits *problem_new_set(const Problem *problem, Arena *arena)
     return NEW_ARRAY(arena, Bits, problem->words);
 }
 
-/* Whether the target's types allow so few atoms that it is best computed whole. */
+/* How many atoms the target's types allow, and whether so few that it is best computed whole. */
+double problem_atoms(const Problem *problem);
 bool problem_has_few_atoms(const Problem *problem);
 /* Adds to `out` the examples among `rows`, which are Arguments. */
 void problem_mark(const Problem *problem, const Rows *rows, Bits *out);

@@ -29,9 +29,9 @@ static void add_step(Stepper *stepper, const Subgoal *goal, Tally kept)
 
 static Tally count_both(const Stepper *stepper, const Subgoal *goal)
 {
-    Tally kept = {evidence_count(stepper->evidence, LABEL_POSITIVE, goal), 0};
+    Tally kept = {evidence_count(stepper->evidence, LABEL_POSITIVE, goal, stepper->least), 0};
     if (kept.positives >= stepper->least)
-        kept.negatives = evidence_count(stepper->evidence, LABEL_NEGATIVE, goal);
+        kept.negatives = evidence_count(stepper->evidence, LABEL_NEGATIVE, goal, 0);
     return kept;
 }
 
@@ -41,16 +41,10 @@ static bool keeps_all(const Stepper *stepper, Tally kept)
            kept.negatives >= evidence_total(stepper->evidence, LABEL_NEGATIVE);
 }
 
-static bool ever_holds(const Stepper *stepper, const Subgoal *goal)
-{
-    return evidence_count(stepper->evidence, LABEL_NEGATIVE, goal) > 0 ||
-           evidence_count(stepper->evidence, LABEL_POSITIVE, goal) > 0;
-}
-
 /* A test that every binding passes says nothing. `opposite` holds where it fails. */
 static void add_test(Stepper *stepper, const Subgoal *test, Tally kept, const Subgoal *opposite)
 {
-    if (!keeps_all(stepper, kept) || ever_holds(stepper, opposite))
+    if (!keeps_all(stepper, kept) || evidence_ever(stepper->evidence, opposite))
         add_step(stepper, test, kept);
 }
 
@@ -89,7 +83,7 @@ static bool try_pattern(Stepper *stepper, const Subgoal *pattern)
         add_atom(stepper, pattern, kept);
     if (!stepper->language.rich || pattern->relation == stepper->problem->relation)
         return promising;
-    if (kept.positives == 0 && evidence_count(stepper->evidence, LABEL_NEGATIVE, pattern) == 0)
+    if (!promising && !evidence_ever(stepper->evidence, pattern))
         return false;
     Subgoal negation = negation_of(pattern);
     add_step(stepper, &negation, count_both(stepper, &negation));

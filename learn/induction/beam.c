@@ -37,17 +37,18 @@ typedef struct Search {
     Round next;
 } Search;
 
-double rule_worth(const Problem *problem, const Bits *covered, const Conjecture *rule)
+double rule_worth(const Problem *problem, Setting setting, const Conjecture *rule)
 {
-    double before = error_bits(problem, problem_tally(problem, covered, covered));
-    double after = error_bits(problem, problem_tally(problem, covered, rule->cover));
-    return error_emphasis * (before - after) - rule->bits;
+    Tally before = problem_tally(problem, setting.covered, setting.covered);
+    Tally after = problem_tally(problem, setting.covered, rule->cover);
+    after.negatives = before.negatives + setting.caution * (after.negatives - before.negatives);
+    return error_emphasis * (error_bits(problem, before) - error_bits(problem, after)) - rule->bits;
 }
 
 static double worth_of(const Search *search, Tally kept, double bits)
 {
     Tally after = {search->before.positives + kept.positives,
-                   search->before.negatives + search->quest->caution * kept.negatives};
+                   search->before.negatives + search->quest->setting.caution * kept.negatives};
     return error_emphasis * (search->errors_before - error_bits(search->problem, after)) - bits;
 }
 
@@ -67,7 +68,7 @@ static double least_positives(const Search *search, double bits)
         *(worth_of(search, (Tally){middle, 0}, bits) > mark(search) ? &high : &low) = middle;
     }
     /* Rules that spend a larger share of the ceiling than they cover will not fit under it. */
-    double share = search->quest->caution > 1 ? 0.5 * bits / search->quest->ceiling : 0;
+    double share = search->quest->setting.caution > 1 ? 0.5 * bits / search->quest->ceiling : 0;
     return fmax(high - 0.5, share * search->open.positives);
 }
 
@@ -85,10 +86,7 @@ static bool consider(Search *search, Conjecture *conjecture)
     const Conjecture *listed = shortlist_admit(search->list, conjecture);
     if (!listed)
         return false;
-    Tally after = problem_tally(search->problem, search->quest->covered, listed->cover);
-    Tally kept = {after.positives - search->before.positives,
-                  after.negatives - search->before.negatives};
-    double worth = worth_of(search, kept, listed->bits);
+    double worth = rule_worth(search->problem, search->quest->setting, listed);
     if (worth > search->best_worth && listed->bits < search->quest->ceiling) {
         search->best = listed;
         search->best_worth = worth;
@@ -156,7 +154,7 @@ static bool expand(Search *search, const Conjecture *rule)
     const Quest *quest = search->quest;
     Arena *scratch = arena_new(search->arena);
     const Evidence *evidence =
-        evidence_gather(search->problem, rule, quest->covered, quest->sample, scratch);
+        evidence_gather(search->problem, rule, quest->setting.covered, quest->sample, scratch);
     bool useful = !evidence_is_redundant(evidence) &&
                   (evidence_total(evidence, LABEL_NEGATIVE) > 0 || !rule->listed);
     if (useful) {
@@ -228,7 +226,7 @@ const Conjecture *search_rule(Shortlist *list, const Quest *quest)
     Problem *problem = list->problem;
     Search search = {
         .list = list, .problem = problem, .quest = quest, .arena = arena_new(problem->arena)};
-    search.before = problem_tally(problem, quest->covered, quest->covered);
+    search.before = problem_tally(problem, quest->setting.covered, quest->setting.covered);
     search.open = (Tally){(double)problem->positive_count - search.before.positives,
                           (double)(problem_size(problem) - problem->positive_count) -
                               search.before.negatives};

@@ -4,21 +4,26 @@
 
 #include "learn/induction/steps.h"
 
-typedef struct Quest {
-    Language language;
-    uint32_t width;      /* of the beam, for each number of joins */
-    size_t sample;       /* of the positive examples that a step is counted on */
+/* What a rule is judged against. */
+typedef struct Setting {
     const Bits *covered; /* by the other rules */
     /* What a negative example counts for. Above 1, several exact rules can win against one that
      * covers more but errs. */
     double caution;
+} Setting;
+
+typedef struct Quest {
+    Language language;
+    uint32_t width; /* of the beam, for each number of joins */
+    size_t sample;  /* of the positive examples that a step is counted on */
+    Setting setting;
     double ceiling;    /* the bits of a rule that is of no use, however well it fits */
     Conjectures seeds; /* further rules to start from */
 } Quest;
 
-/* What a rule is worth beside those that cover `covered`, in bits. It counts errors double: a rule
- * that is a little too long can be pruned, but one that is never found is lost. */
-double rule_worth(const Problem *problem, const Bits *covered, const Conjecture *rule);
+/* The bits that a rule saves. It counts errors double: a rule that is a little too long can be
+ * pruned, but one that is never found is lost. */
+double rule_worth(const Problem *problem, Setting setting, const Conjecture *rule);
 /* The rule of most worth, or NULL if none has any. */
 const Conjecture *search_rule(Shortlist *list, const Quest *quest);
 

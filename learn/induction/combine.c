@@ -1,7 +1,6 @@
 #include "learn/induction/combine.h"
 
 #include "base/sort.h"
-#include "learn/induction/beam.h"
 
 #include <math.h>
 
@@ -170,30 +169,29 @@ void combine_flat(Combiner *combiner, Theory start)
 }
 
 /* Whether a recursive rule only adds goals to one that is as good. */
-static bool is_embellished(const Problem *problem, const Bits *covered, const Conjecture *rule,
+static bool is_embellished(const Problem *problem, Setting setting, const Conjecture *rule,
                            double worth)
 {
     for (const Conjecture *other = rule->parent; other && other->recursive; other = other->parent)
-        if (other->listed && rule_worth(problem, covered, other) >= worth)
+        if (other->listed && rule_worth(problem, setting, other) >= worth)
             return true;
     return false;
 }
 
-static Conjectures most_promising(Combiner *combiner, const Bits *covered, size_t most,
-                                  Arena *arena)
+static Conjectures most_promising(Combiner *combiner, Setting setting, size_t most, Arena *arena)
 {
     Problem *problem = combiner->list->problem;
     const Conjectures *listed = &combiner->list->recursive;
     double *worths = RAW_ARRAY(arena, double, listed->count);
     for (size_t i = 0; i < listed->count; i++)
-        worths[i] = rule_worth(problem, covered, listed->items[i]);
+        worths[i] = rule_worth(problem, setting, listed->items[i]);
     const uint32_t *order = sort_descending(arena, worths, listed->count);
     Conjectures chosen = {0};
     for (size_t i = 0; i < listed->count && chosen.count < most; i++) {
         const Conjecture *rule = listed->items[order[i]];
         if (rule->bits < combiner->best.cost &&
             (combiner->list->bounds.verbatim || worths[order[i]] + rule->bits > 0) &&
-            !is_embellished(problem, covered, rule, worths[order[i]]))
+            !is_embellished(problem, setting, rule, worths[order[i]]))
             vec_push(arena, &chosen, rule);
     }
     return chosen;
@@ -235,11 +233,11 @@ static Theory begin_with(Combiner *combiner, const Conjecture *rule)
     return best;
 }
 
-void combine_recursive(Combiner *combiner, const Bits *covered, size_t most)
+void combine_recursive(Combiner *combiner, Setting setting, size_t most)
 {
     Problem *problem = combiner->list->problem;
     Arena *scratch = arena_new(problem->arena);
-    Conjectures rules = most_promising(combiner, covered, most, scratch);
+    Conjectures rules = most_promising(combiner, setting, most, scratch);
     Theory *beginnings = RAW_ARRAY(scratch, Theory, rules.count);
     double *merits = RAW_ARRAY(scratch, double, rules.count);
     size_t count = 0;

@@ -3,6 +3,7 @@
 #ifndef DLP_LEARN_INDUCTION_COMBINE_H
 #define DLP_LEARN_INDUCTION_COMBINE_H
 
+#include "learn/induction/beam.h"
 #include "learn/induction/theory.h"
 
 typedef struct Combiner {
@@ -16,8 +17,8 @@ typedef struct Combiner {
 Combiner *combiner_new(Shortlist *list);
 /* Improves a theory of flat rules, and the best such so far, with the flat rules now listed. */
 void combine_flat(Combiner *combiner, Theory start);
-/* Looks for base cases for the `most` recursive rules that promise most beside `covered`, and
+/* Looks for base cases for the `most` recursive rules that promise most, and
  * tries them in the best theory. */
-void combine_recursive(Combiner *combiner, const Bits *covered, size_t most);
+void combine_recursive(Combiner *combiner, Setting setting, size_t most);
 
 #endif

@@ -111,7 +111,9 @@ static bool compile_deepest(Booster *booster, Proxy *proxy, uint32_t depth, size
     Problem *problem = booster->problem;
     size_t border = problem->positive_count;
     bool hiding = problem->hiding && problem->knowledge->extensions.items[problem->relation].usable;
-    size_t wanted = MIN(POSITIVES_DRAWN, hiding ? (border + 2) / 3 : border);
+    /* Every other round leaves most examples in the table, for recursive rules to stand on. */
+    bool sparing = hiding && (booster->rounds++ % 2 == 1 || problem->target->own_facts);
+    size_t wanted = MIN(POSITIVES_DRAWN, sparing ? (border + 2) / 3 : border);
     Indices drawn[] = {
         draw(booster, 0, border, wanted, arena),
         draw(booster, border, booster->count, NEGATIVES_PER_POSITIVE * wanted, arena)};

@@ -23,8 +23,9 @@ typedef struct Booster {
     Random random;
     size_t count;    /* of the examples that take part: all positive, and some negative ones */
     double *weights; /* for each of them */
-    size_t effort;   /* that the last round was allowed ... */
-    uint32_t depth;  /* ... and the depth that it reached with that */
+    uint32_t rounds;
+    size_t effort;  /* that the last round was allowed ... */
+    uint32_t depth; /* ... and the depth that it reached with that */
 } Booster;
 
 Booster booster_new(Problem *problem, const Grammar *grammar, const DescentOptions *options,

@@ -3,6 +3,7 @@
 #include "base/sort.h"
 #include "learn/induction/beam.h"
 #include "learn/induction/sentences.h"
+#include "learn/induction/strides.h"
 #include "parser/print.h"
 
 #include <math.h>
@@ -24,12 +25,13 @@ static const Level levels[MOST_EFFORT] = {{2, 4, 64, 2, 1, 15000, 6, 4000000},
 
 enum {
     USUAL_DEPTH = 3,
-    MOST_STRIDE = 8,
+
     MOST_SEEDS = 4,
     BOOTSTRAP_ROUNDS = 4,
     FEW_EXAMPLES = 1000
 };
 
+/* Exact rules are looked for first, and then those that err. */
 static const double cautions[] = {8, 1};
 
 typedef struct Inducer {
@@ -73,7 +75,7 @@ static Quest quest_for(const Inducer *inducer, Recursion recursion, bool rich, c
     /* Short rules leave time for a wide beam. */
     uint32_t width = goals <= 2 ? 16 * level->width : level->width;
     return (Quest){
-        {recursion, rich, goals},     width,         level->sample, covered, inducer->caution,
+        {recursion, rich, goals},     width,         level->sample, {covered, inducer->caution},
         inducer->combiner->best.cost, inducer->seeds};
 }
 
@@ -115,39 +117,6 @@ static void search_flat(Inducer *inducer, bool rich)
                      cover_examples(inducer, RECURSION_NONE, rich, theory_without(&best, i)));
 }
 
-/* h(.., X, ..) :- r(X, Y), r(Y, Z), ..., h(.., Z, ..): a long stride gains nothing until its last
- * goal, so no beam is sure to keep it. */
-static void offer_strides(Inducer *inducer, uint32_t position, Link link, GoalKind kind)
-{
-    Sketch path = sketch_empty(inducer->problem->relation, inducer->problem->target->arity);
-    Subgoal call = path.head;
-    call.kind = kind;
-    while (path.count < MOST_STRIDE && !problem_spent(inducer->problem)) {
-        Subgoal step = {.relation = link.relation, .arity = 2};
-        step.args[link.inverse] = call.args[position];
-        step.args[!link.inverse] = call.args[position] = path.variable_count;
-        sketch_add(&path, &step);
-        Sketch rule = path;
-        sketch_add(&rule, &call);
-        shortlist_offer(inducer->list, &rule);
-    }
-}
-
-static void offer_all_strides(Inducer *inducer, GoalKind kind)
-{
-    Knowledge *knowledge = inducer->problem->knowledge;
-    const Extension *target = &knowledge->extensions.items[inducer->problem->relation];
-    for (size_t i = knowledge->task->target_count; i < knowledge->extensions.count; i++) {
-        const Extension *extension = &knowledge->extensions.items[i];
-        if (!extension->usable || extension->link_count > 0 || extension->rows.arity != 2 ||
-            extension->types[0] != extension->types[1] || extension->repetitive)
-            continue;
-        for (uint32_t j = 0; j < 2 * target->rows.arity; j++)
-            if (target->types[j / 2] == extension->types[0])
-                offer_strides(inducer, j / 2, (Link){(uint32_t)i, j % 2}, kind);
-    }
-}
-
 static void offer_all(Inducer *inducer, const Sketches *sketches)
 {
     for (size_t i = 0; i < sketches->count && !problem_spent(inducer->problem); i++)
@@ -162,7 +131,7 @@ static bool searches(const Inducer *inducer)
 static void try_recursive(Inducer *inducer, const Bits *covered, size_t most)
 {
     grant_work(inducer);
-    combine_recursive(inducer->combiner, covered, most);
+    combine_recursive(inducer->combiner, (Setting){covered, inducer->caution}, most);
 }
 
 /* Recursive goals see the positive examples. That finds a rule before its base case is known, but
@@ -170,11 +139,18 @@ static void try_recursive(Inducer *inducer, const Bits *covered, size_t most)
 static void recurse_on_examples(Inducer *inducer, bool rich)
 {
     grant_work(inducer);
-    if (searches(inducer)) {
-        offer_all_strides(inducer, GOAL_ATOM);
-        cover_examples(inducer, RECURSION_ASSUMED, rich, (Theory){0});
+    if (searches(inducer) && !rich) {
+        offer_strides(inducer->list, GOAL_ATOM);
+        try_recursive(inducer, inducer->problem->given, inducer->level->recursive);
     }
-    try_recursive(inducer, inducer->problem->given, inducer->level->recursive);
+    for (size_t i = 0; i < COUNT_OF(cautions) && (i == 0 || !is_fitted(inducer)); i++) {
+        inducer->caution = cautions[i];
+        grant_work(inducer);
+        if (searches(inducer))
+            cover_examples(inducer, RECURSION_ASSUMED, rich, (Theory){0});
+        try_recursive(inducer, inducer->problem->given, inducer->level->recursive);
+    }
+    inducer->caution = 1;
 }
 
 /* Recursive goals see what the best theory derives, so whatever a rule covers is a true gain. */
@@ -203,7 +179,8 @@ static void recurse_on_trust(Inducer *inducer)
 {
     shortlist_assume(inducer->list, &inducer->facts, true);
     grant_work(inducer);
-    offer_all_strides(inducer, GOAL_PRESUMED);
+    offer_strides(inducer->list, GOAL_PRESUMED);
+    grant_work(inducer);
     Quest quest = quest_for(inducer, RECURSION_PRESUMED, false, inducer->problem->given);
     quest.language.goals = MIN(quest.language.goals, 4);
     search_rule(inducer->list, &quest);
@@ -214,6 +191,7 @@ static void recurse_on_trust(Inducer *inducer)
 static void choose_seeds(Inducer *inducer, size_t first)
 {
     Problem *problem = inducer->problem;
+    Setting alone = {problem->given, 1};
     Theory seeds = {0};
     for (size_t i = first; i < inducer->proposals.count; i++) {
         const Conjecture *rule = shortlist_offer(inducer->list, &inducer->proposals.items[i]);
@@ -221,8 +199,7 @@ static void choose_seeds(Inducer *inducer, size_t first)
             const Conjecture *shorter[MOST_GOALS];
             uint32_t count = shortlist_generalise(inducer->list, before = rule, shorter);
             for (uint32_t j = 0; j < count; j++)
-                if (rule_worth(problem, problem->given, shorter[j]) >
-                    rule_worth(problem, problem->given, rule))
+                if (rule_worth(problem, alone, shorter[j]) > rule_worth(problem, alone, rule))
                     rule = shorter[j];
         }
         if (rule && seeds.count < MOST_RULES && !theory_has(&seeds, rule))
@@ -230,7 +207,7 @@ static void choose_seeds(Inducer *inducer, size_t first)
     }
     double worths[MOST_RULES];
     for (uint32_t i = 0; i < seeds.count; i++)
-        worths[i] = rule_worth(problem, problem->given, seeds.rules[i]);
+        worths[i] = rule_worth(problem, alone, seeds.rules[i]);
     const uint32_t *order = sort_descending(problem->arena, worths, seeds.count);
     inducer->seeds.count = 0;
     for (uint32_t i = 0; i < MIN(seeds.count, MOST_SEEDS); i++)

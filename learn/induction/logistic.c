@@ -66,7 +66,7 @@ static void choose_rules(Fit *fit, const Shortlist *list, const Theory *theory, 
         keys[i] = -flat->items[i]->bits;
     add_best(fit, flat, keys, SHORTEST_RULES, &seen);
     for (size_t i = 0; i < flat->count; i++)
-        keys[i] = rule_worth(fit->problem, fit->problem->given, flat->items[i]);
+        keys[i] = rule_worth(fit->problem, (Setting){fit->problem->given, 1}, flat->items[i]);
     add_best(fit, flat, keys, WORTHIEST_RULES, &seen);
 }
 

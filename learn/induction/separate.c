@@ -84,13 +84,11 @@ static void explain_misfit(const Course *course, const Induction *induction)
             induction->exhausted ? "no" : "no short", induction->depth, label,
             induction->exhausted ? "depth" : "effort");
     else
-        model_remark(
-            model,
-            "at effort %u, no rule of up to %u literals was found that explains enough "
-            "more of %s to pay for its length. Those labels may be wrong; if not, try more "
-            "examples like them, a background predicate that tells them apart, a template, "
-            "or `effort = %u`",
-            induction->effort, induction->goals, label, MIN(induction->effort + 1, MOST_EFFORT));
+        model_remark(model,
+                     "no further rule for %s, of up to %u literals, was found that pays for its "
+                     "length: the labels left may be wrong. If they are not, try more examples "
+                     "like them, more background, a template, or `effort = %u`",
+                     label, induction->goals, MIN(induction->effort + 1, MOST_EFFORT));
 }
 
 static bool may_need_weights(const Course *course, const Induction *induction)

@@ -22,6 +22,8 @@ static const double lambda = 0.5, precision_floor = 0.05, least_mean = 1e-20;
 /* What each rule does to the weight of a positive example that it covers, and of a negative one. */
 static const double boost[LABEL_COUNT] = {0.8, 1.25};
 
+static const double closure_handicap = 3;
+
 typedef struct Proxy {
     const DescentOptions *options;
     Circuit *circuit;
@@ -192,6 +194,22 @@ static void start_machines(Proxy *proxy, Arena *arena)
     }
 }
 
+/* A closure holds of so much that it would draw attention from the start, so it starts behind. */
+static void draw_logits(Booster *booster, const Stack *stack, float *logits)
+{
+const Extension *extensions = booster->problem->knowledge->extensions.items;
+for (size_t i = 0; i < stack->perceptrons.count; i++) {
+const Perceptron *perceptron = &stack->perceptrons.items[i];
+for (size_t j = 0; j < perceptron->ways.count; j++) {
+const Way *way = &perceptron->ways.items[j];
+const Sketch *body = &way->production->sketch;
+bool closure = !way->children && body->count > 0 && extensions[body->goals[0].relation].link_count > 0;
+for (size_t lane = 0; lane < LANES; lane++)
+*logits++ = (float)((random_normal(&booster->random) - closure_handicap * closure) / booster->options.alpha);
+}
+}
+}
+
 static bool descend(Booster *booster, Proxy *proxy, Arena *arena)
 {
     const DescentOptions *options = &booster->options;
@@ -199,8 +217,7 @@ static bool descend(Booster *booster, Proxy *proxy, Arena *arena)
     start_machines(proxy, arena);
     ParameterGroup group = parameter_group((size_t)proxy->circuit->stack->way_count * LANES, 0, 0);
     proxy->logits = arena_aligned(arena, group.count, sizeof(float));
-    for (size_t i = 0; i < group.count; i++)
-        proxy->logits[i] = (float)(random_normal(&booster->random) / options->alpha);
+    draw_logits(booster, proxy->circuit->stack, proxy->logits);
     Objective objective = {proxy, proxy->logits, &group, 1, 1, proxy_gradient, NULL};
     Schedule schedule = {
         .epochs = options->epochs, .rate = options->rate, .deadline = task->deadline};

@@ -70,7 +70,7 @@ static void add_terminals(Builder *builder, bool chains)
     for (uint32_t i = 0; i < builder->knowledge->extensions.count; i++) {
         const Extension *extension = &builder->knowledge->extensions.items[i];
         Subgoal goal = goal_general(i, extension->rows.arity);
-        if (!extension->usable || (extension->link_count > 0 && (chains || !grammar->open)))
+        if (!extension->usable || extension->link_count > (grammar->open && !chains))
             continue;
         add_terminal(builder->arena, &grammar->terminals[goal.arity], goal.arity, &goal);
         if (grammar->open)

@@ -210,7 +210,7 @@ static void note_membership(Draft *draft, const Relation *relation)
 
 void draft_atom(Draft *draft, const Atom *atom, Access access, bool negated)
 {
-    bool all_bound = true;
+    bool all_bound = negated || !draft->exact;
     for (uint32_t i = 0; i < atom->arity; i++)
         all_bound &= term_is_bound(&atom->args[i], draft->bound);
     Columns key = all_bound ? 0 : atom_bound_columns(atom, draft->bound);

@@ -11,6 +11,7 @@ enum { FOREVER = INT32_MAX };
 typedef struct Draft {
     Plan *plan;
     const Relation *target; /* where the plan's rows will go, or NULL */
+    bool exact;             /* see Request */
     uint32_t variable_count;
     bool *bound;
     int *binder;   /* for each variable, the step that binds it; -1 for none */

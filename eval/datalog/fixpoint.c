@@ -36,11 +36,12 @@ struct Fixpoint {
     Arena *arena;
     Catalog *catalog;
     Vec(Table *) tables;
-    Vec(Reading *) seeds; /* rules that read none of the tables, and have not yet run */
+    Readings seeds; /* rules that read none of the tables, and have not yet run */
     Vec(Watch) watches;
     Vec(Extremum) extrema;
     Table *first_waiting, *last_waiting;
     bool has_news, running;
+    bool in_step; /* see fixpoint_advance() */
 };
 
 Fixpoint *fixpoint_new(Arena *arena, Catalog *catalog)
@@ -144,7 +145,8 @@ static bool run_reading(Fixpoint *fixpoint, Reading *reading, Slice delta)
     double driving = (double)(delta.to - delta.from);
     if (!reading->plan || !plan_is_current(reading->plan) ||
         driving > reading->plan->driving * TOLERATED_GROWTH) {
-        Request request = {reading->driver, .driving = driving, .target = &task->head->relation};
+        Request request = {reading->driver, .driving = driving, .target = &task->head->relation,
+                           .exact = fixpoint->in_step};
         reading->plan = plan_new(fixpoint->arena, fixpoint->catalog, &task->rule, &request);
     }
     if (!reading->plan ||
@@ -154,19 +156,23 @@ static bool run_reading(Fixpoint *fixpoint, Reading *reading, Slice delta)
     return true;
 }
 
+static bool run_readings(Fixpoint *fixpoint, const Readings *readings, Slice delta)
+{
+    for (size_t i = 0; i < readings->count; i++)
+        if (!run_reading(fixpoint, readings->items[i], delta))
+            return false;
+    return true;
+}
+
 /* Where a rule reads the table twice, its first atom meets only the old rows in the second, so
  * that no match is found from both sides. */
 static bool take_turn(Fixpoint *fixpoint, Table *table)
 {
     Slice delta = {&table->relation, table->relation.visible, table->relation.rows.count, NULL};
-    for (size_t i = 0; i < table->first_readings.count; i++)
-        if (!run_reading(fixpoint, table->first_readings.items[i], delta))
-            return false;
+    if (!run_readings(fixpoint, &table->first_readings, delta))
+        return false;
     table->relation.visible = delta.to;
-    for (size_t i = 0; i < table->later_readings.count; i++)
-        if (!run_reading(fixpoint, table->later_readings.items[i], delta))
-            return false;
-    return true;
+    return run_readings(fixpoint, &table->later_readings, delta);
 }
 
 static bool publish_extrema(Fixpoint *fixpoint)
@@ -269,12 +275,35 @@ bool fixpoint_solve(Fixpoint *fixpoint)
     fixpoint->running = true;
     if (fixpoint->has_news && !read_news(fixpoint))
         return false;
-    for (size_t i = 0; i < fixpoint->seeds.count; i++)
-        if (!run_reading(fixpoint, fixpoint->seeds.items[i], (Slice){0}))
-            return false;
+    if (!run_readings(fixpoint, &fixpoint->seeds, (Slice){0}))
+        return false;
     fixpoint->seeds.count = 0;
     fixpoint->running = !(fixpoint->extrema.count ? drain_with_extrema(fixpoint) : drain(fixpoint));
     return !fixpoint->running;
+}
+
+bool fixpoint_advance(Fixpoint *fixpoint)
+{
+    Arena *scratch = arena_new(fixpoint->arena);
+    Vec(Slice) deltas = {0};
+    for (Table *table = fixpoint->first_waiting; table; table = table->next_waiting) {
+        Relation *relation = &table->relation;
+        vec_push(scratch, &deltas,
+                 (Slice){relation, relation->visible, relation->rows.count, NULL});
+        relation->visible = relation->rows.count;
+        table->waiting = false;
+    }
+    fixpoint->first_waiting = NULL;
+    fixpoint->in_step = true;
+    bool done = run_readings(fixpoint, &fixpoint->seeds, (Slice){0});
+    fixpoint->seeds.count = 0;
+    for (size_t i = 0; done && i < deltas.count; i++) {
+        const Table *table = (const Table *)deltas.items[i].relation;
+        done = run_readings(fixpoint, &table->first_readings, deltas.items[i]) &&
+               run_readings(fixpoint, &table->later_readings, deltas.items[i]);
+    }
+    arena_free(scratch);
+    return done;
 }
 
 bool fixpoint_is_broken(const Fixpoint *fixpoint)

@@ -10,12 +10,13 @@
 
 typedef struct Fixpoint Fixpoint;
 typedef struct Reading Reading;
+typedef Vec(Reading *) Readings;
 
 typedef struct Table {
     Relation relation;  /* first: every relation that a subgoal is tied to is a table */
     Fixpoint *fixpoint; /* that fills it; NULL for stated facts */
     /* The atoms of that fixpoint that read it: the first in each rule, and the rest. */
-    Vec(Reading *) first_readings, later_readings;
+    Readings first_readings, later_readings;
     struct Table *next_waiting;
     bool waiting;
 } Table;
@@ -38,6 +39,9 @@ void table_watch(Table *table, const Subgoal *subgoal);
 void fixpoint_expect_news(Fixpoint *fixpoint);
 /* Derives all that follows, and first has the tables that it watches do so if there is news. */
 bool fixpoint_solve(Fixpoint *fixpoint);
+/* In place of fixpoint_solve(), and with no extrema: applies each rule once, to the rows that were
+ * there before the call. */
+bool fixpoint_advance(Fixpoint *fixpoint);
 /* Whether a call of fixpoint_solve() failed, which leaves the tables unusable. */
 bool fixpoint_is_broken(const Fixpoint *fixpoint);
 

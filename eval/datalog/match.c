@@ -142,7 +142,7 @@ static int run_copy(const Step *step, Join *join, Registers outputs, Matches mat
     size_t size = (size_t)matches.count * outputs.count;
     if (matches.count == 0)
         return step->retreat;
-    vec_reserve(join->plan->arena, &memory->matches, size);
+    vec_reserve(join->plan->arena, &memory->matches, size + 1);
     matches.cells = memcpy(memory->matches.items, matches.cells, size * sizeof(Value));
     return for_each_match(step, join, outputs, matches);
 }

@@ -52,7 +52,7 @@ static bool place_intersection(Planner *planner, size_t index, bool *placed)
     const Subgoal *members[MOST_INTERSECTED] = {&planner->body->items[index]};
     Relation *relations[MOST_INTERSECTED];
     uint32_t count = 1;
-    if (planner->waiting == 0 || !can_intersect(planner, index, members[0]))
+    if (planner->waiting == 0 || planner->draft.exact || !can_intersect(planner, index, members[0]))
         return true;
     for (size_t i = 0; i < planner->body->count && count < MOST_INTERSECTED; i++)
         if (!planner->placed[i] && can_intersect(planner, i, members[0])) {
@@ -385,6 +385,7 @@ Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *
         return NULL;
     Draft *draft = &planner.draft;
     draft->target = request->target;
+    draft->exact = request->exact;
     atom_visit_terms(&rule->head, draft_keep, draft);
     if (request->driver)
         place_driver(&planner, request->driver);

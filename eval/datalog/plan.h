@@ -11,6 +11,7 @@ typedef struct Request {
     double driving;         /* about how many rows or runs there will be */
     const Relation *target; /* where the rows will go, if the body may read it */
     bool test;              /* only whether there is a match; it leaves out what it cannot run */
+    bool exact; /* it must not see a row that is not visible, though that costs an index */
 } Request;
 
 /* Computes the relations that it must read in full. NULL after an error. */

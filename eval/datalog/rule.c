@@ -278,3 +278,28 @@ Rule rule_new(Arena *arena, const Clause *clause)
     settle_aggregates(&rule.body, NULL, clause->variable_count);
     return rule;
 }
+
+bool atom_unify(const Atom *head, const Value *row, Value *bindings)
+{
+    for (uint32_t i = 0; i < head->arity; i++)
+        if (head->args[i].kind == TERM_VARIABLE)
+            bindings[head->args[i].variable] = row[i];
+    for (uint32_t i = 0; i < head->arity; i++) {
+        const Term *arg = &head->args[i];
+        if (row[i] != (arg->kind == TERM_VARIABLE ? bindings[arg->variable] : arg->value))
+            return false;
+    }
+    return true;
+}
+
+Value *bindings_new(Arena *arena, uint32_t count)
+{
+    return memset(RAW_ARRAY(arena, Value, count), 0xff, count * sizeof(Value));
+}
+
+bool *rule_head_variables(Arena *arena, const Rule *rule)
+{
+    bool *marks = NEW_ARRAY(arena, bool, rule->clause->variable_count);
+    atom_visit_terms(&rule->clause->head, term_mark_variable, marks);
+    return marks;
+}

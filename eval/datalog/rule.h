@@ -46,6 +46,13 @@ Columns atom_bound_columns(const Atom *atom, const bool *bound);
 /* The side of `=` or `in` that is a variable to bind, or NULL if the comparison is a test. */
 const Term *comparison_target(const Literal *literal, const bool *bound);
 
+/* Gives the variables of a flat atom the values of a row, and tells whether they agree. */
+bool atom_unify(const Atom *head, const Value *row, Value *bindings);
+/* All NO_VALUE. */
+Value *bindings_new(Arena *arena, uint32_t count);
+/* Marks those of its clause's head. */
+bool *rule_head_variables(Arena *arena, const Rule *rule);
+
 /* Whether the variables that it needs are bound. */
 bool subgoal_is_ready(const Subgoal *subgoal, const bool *bound);
 /* Whether all its variables are. */

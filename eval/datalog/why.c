@@ -1,12 +1,17 @@
 /* The search for a proof goes back from the fact, breadth first, through every match of every
  * rule. A proof of height h lies within the first h levels, so the search ends as soon as the
- * lowest proof among the facts met so far is no higher than the levels explored. */
+ * lowest proof among the facts met so far is no higher than the levels explored.
+ *
+ * Where facts have very many matches, the heights are found forwards instead (see levels.h), and
+ * each fact then needs only one. The two take turns until either is through. */
 #include "eval/datalog/why.h"
 
 #include "base/sparse.h"
+#include "eval/datalog/levels.h"
 #include "eval/datalog/spread.h"
 
-#include <string.h>
+/* When the forward search has its first turn, and how many rows it may then have for each match. */
+enum { MANY_MATCHES = 1 << 12, MATCHES_PER_FACT = 4, ROWS_PER_MATCH = 4 };
 
 /* A rule, ready to list its matches for a given head. */
 typedef struct Inquiry {
@@ -44,7 +49,13 @@ typedef struct Prover {
     Vec(Fact) facts;
     Vec(Match) matches;
     Vec(Value) values;
-    Sparse premises; /* for each match, a fact for each positive atom */
+    Sparse premises;     /* for each match, a fact for each positive atom */
+    uint32_t expanded;   /* the facts whose matches are known ... */
+    uint32_t depth;      /* ... which include this many whole levels */
+    uint32_t level_last; /* the last fact of the next level */
+    size_t measured;     /* the matches when the heights were last worked out */
+    Levels *levels;      /* or NULL */
+    bool guided;         /* they have the height of the fact to prove */
 } Prover;
 
 /* Facts in order of height, each with the match that gives it that. */
@@ -54,20 +65,6 @@ typedef struct Heights {
     uint32_t *match;  /* NONE for a stated fact */
 } Heights;
 
-/* Gives the variables of a head the values of a row, and tells whether they agree. */
-static bool unify(const Atom *head, const Value *row, Value *bindings)
-{
-    for (uint32_t i = 0; i < head->arity; i++)
-        if (head->args[i].kind == TERM_VARIABLE)
-            bindings[head->args[i].variable] = row[i];
-    for (uint32_t i = 0; i < head->arity; i++) {
-        const Term *arg = &head->args[i];
-        if (row[i] != (arg->kind == TERM_VARIABLE ? bindings[arg->variable] : arg->value))
-            return false;
-    }
-    return true;
-}
-
 static Atom atom_of_marked(Arena *arena, const bool *marks, uint32_t count)
 {
     Atom atom = {.predicate = NO_PREDICATE, .args = RAW_ARRAY(arena, Term, count)};
@@ -75,18 +72,6 @@ static Atom atom_of_marked(Arena *arena, const bool *marks, uint32_t count)
         if (marks[i])
             atom.args[atom.arity++] = term_variable(i);
     return atom;
-}
-
-static Value *no_bindings(Arena *arena, uint32_t count)
-{
-    return memset(RAW_ARRAY(arena, Value, count), 0xff, count * sizeof(Value));
-}
-
-static bool *head_variables(Arena *arena, const Rule *rule)
-{
-    bool *marks = NEW_ARRAY(arena, bool, rule->clause->variable_count);
-    atom_visit_terms(&rule->clause->head, term_mark_variable, marks);
-    return marks;
 }
 
 static Inquiry *inquiry_new(Arena *arena, const Clause *clause)
@@ -136,25 +121,55 @@ static const Value *row_of(const Prover *prover, uint32_t fact)
     return rows_at(&prover->subjects.items[entry.subject]->rows.rows, entry.row);
 }
 
+static void instantiate(const Atom *atom, const Value *bindings, Value *row)
+{
+    for (uint32_t i = 0; i < atom->arity; i++)
+        row[i] = atom->args[i].kind == TERM_VARIABLE ? bindings[atom->args[i].variable]
+                                                     : atom->args[i].value;
+}
+
+static bool premises_are_lower(const Prover *prover, const Body *body, const Value *bindings,
+                               uint32_t fact)
+{
+    const Node *node = prover->subjects.items[prover->facts.items[fact].subject]->node;
+    uint32_t height = levels_height(prover->levels, node->predicate, row_of(prover, fact));
+    for (const Literal *literal = body->literals; literal < body->literals + body->count;
+         literal++) {
+        if (literal->kind != LITERAL_ATOM)
+            continue;
+        Value row[MAX_ARITY];
+        instantiate(&literal->atom, bindings, row);
+        if (levels_height(prover->levels, literal->atom.predicate, row) >= height)
+            return false;
+    }
+    return true;
+}
+
 static void add_match(Prover *prover, uint32_t fact, const Inquiry *inquiry, const Value *found)
 {
-    const Clause *flat = inquiry->rule.clause;
+    const Body *body = &inquiry->rule.clause->body;
+    Value bindings[inquiry->rule.clause->variable_count + 1], row[MAX_ARITY];
+    atom_unify(&inquiry->rule.head, found, bindings);
+    if (prover->guided && !premises_are_lower(prover, body, bindings, fact))
+        return;
     vec_push(prover->arena, &prover->matches, (Match){inquiry, fact, prover->values.count});
     for (uint32_t i = 0; i < inquiry->rule.head.arity; i++)
         vec_push(prover->arena, &prover->values, found[i]);
-    Value bindings[flat->variable_count + 1], row[MAX_ARITY];
-    unify(&inquiry->rule.head, found, bindings);
-    for (uint32_t i = 0; i < flat->body.count; i++) {
-        const Atom *atom = &flat->body.literals[i].atom;
-        if (flat->body.literals[i].kind != LITERAL_ATOM)
+    for (const Literal *literal = body->literals; literal < body->literals + body->count;
+         literal++) {
+        if (literal->kind != LITERAL_ATOM)
             continue;
-        for (uint32_t k = 0; k < atom->arity; k++)
-            row[k] = atom->args[k].kind == TERM_VARIABLE ? bindings[atom->args[k].variable]
-                                                         : atom->args[k].value;
-        uint32_t premise = fact_of(prover, atom->predicate, row);
+        instantiate(&literal->atom, bindings, row);
+        uint32_t premise = fact_of(prover, literal->atom.predicate, row);
         sparse_add(prover->arena, &prover->premises, premise);
     }
     sparse_end_row(prover->arena, &prover->premises);
+}
+
+static bool needs_matches(const Prover *prover, uint32_t fact)
+{
+    bool has_one = prover->matches.count > 0 && vec_last(&prover->matches).fact == fact;
+    return !prover->facts.items[fact].stated && !(prover->guided && has_one);
 }
 
 static bool inquire(Prover *prover, uint32_t fact, Inquiry *inquiry)
@@ -162,26 +177,25 @@ static bool inquire(Prover *prover, uint32_t fact, Inquiry *inquiry)
     if (!inquiry->plan || !plan_is_current(inquiry->plan))
         inquiry->plan =
             plan_new(prover->arena, &prover->store->catalog, &inquiry->rule,
-                     &(Request){.given = head_variables(prover->arena, &inquiry->rule)});
+                     &(Request){.given = rule_head_variables(prover->arena, &inquiry->rule)});
     if (!inquiry->plan)
         return false;
-    if (!unify(&inquiry->head, row_of(prover, fact), inquiry->plan->registers.items))
+    if (!atom_unify(&inquiry->head, row_of(prover, fact), inquiry->plan->registers.items))
         return true;
     inquiry->found.arity = inquiry->rule.head.arity;
     inquiry->found.count = 0;
     if (!spread_run(inquiry->plan, (Slice){0},
                     (Output){.list = &inquiry->found, .arena = prover->arena}))
         return false;
-    for (size_t i = 0; i < inquiry->found.count; i++)
+    for (size_t i = 0; i < inquiry->found.count && needs_matches(prover, fact); i++)
         add_match(prover, fact, inquiry, rows_at(&inquiry->found, i));
     return true;
 }
 
 static bool expand(Prover *prover, uint32_t fact)
 {
-    const Fact entry = prover->facts.items[fact];
-    const Subject *subject = prover->subjects.items[entry.subject];
-    for (size_t i = 0; i < subject->inquiries.count && !entry.stated; i++)
+    const Subject *subject = prover->subjects.items[prover->facts.items[fact].subject];
+    for (size_t i = 0; i < subject->inquiries.count && needs_matches(prover, fact); i++)
         if (!inquire(prover, fact, subject->inquiries.items[i]))
             return false;
     return true;
@@ -200,7 +214,8 @@ static void reach(Arena *arena, Heights *heights, uint32_t fact, uint32_t height
 static Heights measure(const Prover *prover, Arena *arena)
 {
     size_t facts = prover->facts.count, matches = prover->matches.count;
-    Heights heights = {{0}, no_bindings(arena, (uint32_t)facts), RAW_ARRAY(arena, uint32_t, facts)};
+    Heights heights = {
+        {0}, bindings_new(arena, (uint32_t)facts), RAW_ARRAY(arena, uint32_t, facts)};
     uint32_t *missing = RAW_ARRAY(arena, uint32_t, matches);
     Sparse users = sparse_transpose(arena, &prover->premises, facts);
     for (uint32_t i = 0; i < facts; i++)
@@ -225,8 +240,8 @@ static ProofStep *step_new(const Prover *prover, uint32_t number, Proof *const *
 {
     Match match = prover->matches.items[number];
     const Clause *clause = match.inquiry->clause;
-    Value *bindings = no_bindings(arena, match.inquiry->rule.clause->variable_count);
-    unify(&match.inquiry->rule.head, prover->values.items + match.values, bindings);
+    Value *bindings = bindings_new(arena, match.inquiry->rule.clause->variable_count);
+    atom_unify(&match.inquiry->rule.head, prover->values.items + match.values, bindings);
     ProofStep *step = NEW(arena, ProofStep);
     *step = (ProofStep){clause, bindings, NEW_ARRAY(arena, const Proof *, clause->body.count), 0};
     SparseRow premises = sparse_row(&prover->premises, number);
@@ -268,118 +283,46 @@ static const Proof *report_circular(const Prover *prover)
     return NULL;
 }
 
+/* Gives the forward search a turn if one is due. If it gets there, the prover starts again. */
+static bool climb(Prover *prover, Predicate predicate, const Value *row)
+{
+    size_t matches = prover->matches.count;
+    if (prover->guided || matches < MANY_MATCHES ||
+        matches < MATCHES_PER_FACT * prover->facts.count)
+        return true;
+    if (!prover->levels)
+        prover->levels = levels_new(prover->arena, prover->store, predicate);
+    if (!levels_climb(prover->levels, row, matches * ROWS_PER_MATCH))
+        return false;
+    if (levels_height(prover->levels, predicate, row) != NONE) {
+        *prover = (Prover){prover->store, prover->arena, .levels = prover->levels, .guided = true};
+        fact_of(prover, predicate, row);
+    }
+    return true;
+}
+
 const Proof *why_prove(Store *store, Predicate predicate, const Value *row, Arena *scratch,
                        Arena *arena)
 {
     Prover prover = {.store = store, .arena = scratch};
-    Context *context = program_context(store->catalog.program);
     fact_of(&prover, predicate, row);
-    size_t expanded = 0, measured = 0;
-    for (uint32_t levels = 1;; levels++) {
-        for (size_t end = prover.facts.count; expanded < end; expanded++)
-            if (!expand(&prover, (uint32_t)expanded))
-                return NULL;
-        bool exhausted = expanded == prover.facts.count;
-        if (!exhausted && prover.matches.count < 2 * measured)
+    for (;;) {
+        if (!expand(&prover, prover.expanded++) || !climb(&prover, predicate, row))
+            return NULL;
+        if (prover.expanded <= prover.level_last)
             continue;
-        measured = prover.matches.count;
+        prover.depth++;
+        prover.level_last = (uint32_t)prover.facts.count - 1;
+        bool exhausted = prover.expanded == prover.facts.count;
+        if (!exhausted && prover.matches.count < 2 * prover.measured)
+            continue;
+        prover.measured = prover.matches.count;
         Arena *attempt = arena_new(scratch);
         Heights heights = measure(&prover, attempt);
-        if (heights.height[0] != NONE && (exhausted || heights.height[0] <= levels + 1))
+        if (heights.height[0] != NONE && (exhausted || heights.height[0] <= prover.depth + 1))
             return assemble(&prover, &heights, arena);
         arena_free(attempt);
         if (exhausted)
             return report_circular(&prover);
-        if (!context_proceed(context, context->working_on))
-            return NULL;
     }
-}
-
-/* The first of the subgoals that wait which can run, or SIZE_MAX. */
-static size_t first_ready(const Rule *rule, const bool *taken, const bool *bound)
-{
-    for (size_t i = 0; i < rule->body.count; i++)
-        if (!taken[i] && subgoal_is_ready(&rule->body.items[i], bound))
-            return i;
-    for (size_t i = 0; i < rule->body.count; i++)
-        if (!taken[i] &&
-            subgoal_can_group(&rule->body.items[i], bound, rule->clause->variable_count))
-            return i;
-    return SIZE_MAX;
-}
-
-/* Sets `*holds`, and if it does, `bindings` to a match. Only those of the head are given. */
-static bool find_match(Store *store, const Rule *part, Arena *scratch, Value *bindings, bool *holds)
-{
-    uint32_t count = part->clause->variable_count;
-    Request request = {.given = head_variables(scratch, part), .test = true};
-    Plan *plan = plan_new(scratch, &store->catalog, part, &request);
-    if (!plan)
-        return false;
-    for (uint32_t i = 0; i < count; i++)
-        plan->registers.items[i] = request.given[i] ? bindings[i] : NO_VALUE;
-    Join join;
-    join_start(&join, plan, (Output){0});
-    Ending ending = join_run(&join, (Slice){0});
-    *holds = ending == ENDING_FOUND;
-    for (size_t i = 0; *holds && i < part->body.count; i++)
-        for (size_t k = 0; k < part->body.items[i].variables.count; k++) {
-            uint32_t variable = part->body.items[i].variables.items[k];
-            bindings[variable] = join.registers[variable];
-        }
-    return join_finish(&join, ending);
-}
-
-/* The written literal that flattening took a subgoal from; NONE for the head. */
-static uint32_t written_literal(const Rule *rule, const Clause *clause, size_t index)
-{
-    if (index < clause->body.count)
-        return (uint32_t)index;
-    uint32_t variable = rule->body.items[index].literal->left->variable;
-    for (uint32_t i = 0; i < clause->body.count; i++)
-        for (size_t k = 0; k < rule->body.items[i].variables.count; k++)
-            if (rule->body.items[i].variables.items[k] == variable)
-                return i;
-    return NONE;
-}
-
-/* Takes the literals in the order of writing, as far as they can be, until they have no match. */
-static bool find_obstacle(Store *store, const Value *row, Arena *scratch, Arena *arena,
-                          Obstacle *obstacle)
-{
-    const Rule rule = rule_new(scratch, obstacle->rule);
-    uint32_t count = rule.clause->variable_count;
-    Value *bindings = no_bindings(arena, count);
-    bool holds = unify(&rule.head, row, bindings);
-    obstacle->bindings = holds ? bindings : no_bindings(arena, count);
-    bool *bound = head_variables(scratch, &rule),
-         *taken = NEW_ARRAY(scratch, bool, rule.body.count);
-    Rule part = {rule.clause, .lenient = true};
-    for (size_t index; holds && (index = first_ready(&rule, taken, bound)) != SIZE_MAX;) {
-        taken[index] = true;
-        vec_push(scratch, &part.body, rule.body.items[index]);
-        subgoal_bind(&rule.body.items[index], bound);
-        if (!find_match(store, &part, scratch, bindings, &holds))
-            return false;
-        if (!holds)
-            obstacle->literal = written_literal(&rule, obstacle->rule, index);
-    }
-    return true;
-}
-
-bool why_not(Store *store, Predicate predicate, const Value *row, Arena *scratch, Arena *arena,
-             Obstacles *out)
-{
-    const Clauses *rules = &program_definition(store->catalog.program, predicate)->rules;
-    *out = (Obstacles){0};
-    for (size_t i = 0; i < rules->count; i++) {
-        Obstacle obstacle = {rules->items[i], NONE, NULL};
-        if (clause_is_fact(obstacle.rule))
-            continue;
-        if (!find_obstacle(store, row, scratch, arena, &obstacle))
-            return false;
-        vec_push(arena, out, obstacle);
-        arena_clear(scratch);
-    }
-    return true;
 }

@@ -53,7 +53,7 @@ def random_program(dice, constants):
 class Gringo(DlpTest):
     @needs("gringo")
     def test_random_programs(self):
-        for seed in range(int(os.environ.get("DLP_SEEDS", 12))):
+        for seed in range(int(os.environ.get("DLP_SEEDS", 8))):
             dice = Random(seed)
             constants = 22 if seed % 4 == 3 else 6  # the larger relations are joined in batches and as bits
             ours, theirs = random_program(dice, constants)

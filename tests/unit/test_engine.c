@@ -218,6 +218,37 @@ static void a_deep_proof_needs_no_stack(void **state)
     assert_int_equal(depth, DEPTH);
 }
 
+static uint32_t height_of(const Proof *proof)
+{
+    uint32_t height = 0;
+    for (uint32_t i = 0; !proof->stated && i < proof->steps->rule->body.count; i++) {
+        uint32_t own = 1 + height_of(proof->steps->premises[i]);
+        height = MAX(height, own);
+    }
+    return height;
+}
+
+/* Each fact has a match for every vertex of the ring, and the lowest proof halves the way. */
+static void a_proof_among_very_many_is_lowest(void **state)
+{
+    enum { RING = 150 };
+    Fixture *fixture = *state;
+    fixture_add(fixture, CLOSURES);
+    fixture_add(fixture, "both(X, Y) :- both(Y, X), both(X, Y), e(X, _). both(X, X) :- both(0, 9), "
+                         "e(X, _), both(X, X).");
+    for (int64_t i = 0; i < RING; i++)
+        add_row(fixture, "e", (int64_t[]){i, (i + 1) % RING}, 2);
+    const int64_t distances[] = {1, 2, 3, 4, 5, 8, 9, 64, 65, 149};
+    const uint32_t heights[] = {1, 2, 3, 3, 4, 4, 5, 7, 8, 9};
+    for (size_t i = 0; i < COUNT_OF(distances); i++) {
+        Value row[] = {SMALL_ZERO, value_of_integer(fixture->context->symbols, distances[i])};
+        const Proof *proof;
+        assert_true(engine_why(fixture->engine, fixture_predicate(fixture, "both", 2), row,
+                               fixture->arena, &proof));
+        assert_int_equal(height_of(proof), heights[i]);
+    }
+}
+
 static void a_long_chain_of_predicates_needs_little_stack(void **state)
 {
     Fixture *fixture = *state;
@@ -343,6 +374,7 @@ int main(void)
         cmocka_unit_test(recursive_extrema_are_shortest_paths),
         FIXTURE_TEST(bound_questions_compute_little),
         FIXTURE_TEST(a_deep_proof_needs_no_stack),
+        FIXTURE_TEST(a_proof_among_very_many_is_lowest),
         FIXTURE_TEST(a_long_chain_of_predicates_needs_little_stack),
         FIXTURE_TEST(wide_rows_join_beyond_the_columns_of_a_key),
         cmocka_unit_test(errors_need_the_rest_of_the_match),

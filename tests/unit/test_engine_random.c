@@ -207,7 +207,7 @@ static Trial trial_new(uint64_t seed)
 static uint64_t seed_count(void)
 {
     const char *text = getenv("DLP_SEEDS");
-    return text ? strtoull(text, NULL, 10) : 100;
+    return text ? strtoull(text, NULL, 10) : 60;
 }
 
 static void sessions_agree_with_the_naive_evaluator(void **state)

@@ -6,6 +6,7 @@
 #include "parser/print.h"
 #include "shell/json.h"
 #include "shell/library.h"
+#include "shell/report/report.h"
 #include "shell/statements.h"
 
 #include <string.h>
@@ -191,8 +192,14 @@ bool run_learn(Session *session, const Statement *statement)
             return false;
         vec_push(session->scratch, &lesson.using, template);
     }
+    Report report;
+    if (!report_open(session, statement, &report))
+        return false;
     const Model *model = learn(session->engine, &lesson, session->scratch);
-    return model && show_model(session, model);
+    if (!model || !show_model(session, model))
+        return false;
+    report_write(session, &report, model);
+    return true;
 }
 
 bool run_save_rules(Session *session, const Statement *statement)

@@ -2,6 +2,7 @@
 
 #include "learn/background.h"
 #include "learn/examples.h"
+#include "parser/clause.h"
 #include "parser/print.h"
 
 Predicates targets_of_all(const Program *program, Arena *arena)
@@ -171,13 +172,29 @@ static void warn_of_strangers(const Task *task, const Target *target, const RowS
                        strangers == 1 ? "has" : "have", fact_of(task, target, first));
 }
 
-/* The inputs of a network need no facts. */
-static bool has_networks(const Program *program)
+static bool computes(const Clause *rule)
 {
-    for (Predicate p = 0; p < predicate_count(program_context(program)->symbols); p++)
-        if (program_definition(program, p)->neural)
+    for (uint32_t i = 0; i < rule->body.count; i++)
+        if (!literal_has_atom(&rule->body.literals[i]))
+            return true;
+    for (uint32_t i = 0; i < rule->head.arity; i++)
+        if (!term_is_flat(&rule->head.args[i]))
             return true;
     return false;
+}
+
+/* Networks and arithmetic know of constants that no fact has. */
+static bool facts_have_all_constants(const Program *program)
+{
+    for (Predicate p = 0; p < predicate_count(program_context(program)->symbols); p++) {
+        const Definition *definition = program_definition(program, p);
+        for (size_t i = 0; i < definition->rules.count; i++)
+            if (computes(definition->rules.items[i]))
+                return false;
+        if (definition->neural)
+            return false;
+    }
+    return true;
 }
 
 bool targets_gather(Task *task, const Predicates *predicates, bool exclusive)
@@ -193,8 +210,8 @@ bool targets_gather(Task *task, const Predicates *predicates, bool exclusive)
     }
     RowSet constants = known_constants(task);
     task->constant_count = constants.rows.count;
-    bool neural = has_networks(task->program);
-    for (size_t i = 0; !neural && i < task->target_count; i++)
+    bool closed = facts_have_all_constants(task->program);
+    for (size_t i = 0; closed && i < task->target_count; i++)
         if (!task->targets[i].own_facts)
             warn_of_strangers(task, &task->targets[i], &constants);
     return !exclusive || exclude_each_other(task);

@@ -55,7 +55,7 @@ static bool check_place(Checker *checker, const Term *term, Place place)
                         "expected a range such as 1..5 or a set such as {a, b}");
     if (term->kind == TERM_LIST)
         return checker->lists || refuse_list(fault, term->where);
-    if (term->kind == TERM_SET || (term->kind == TERM_RANGE && place != PLACE_ARGUMENT)) {
+    if (term_is_collection(term) && place != PLACE_ARGUMENT) {
         fault_at(fault, term->where, "expected a single value, found a %s",
                  term->kind == TERM_SET ? "set" : "range");
         return fault_hint(fault, "take its members one by one, with X in %s",

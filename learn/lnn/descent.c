@@ -1,6 +1,7 @@
 #include "learn/lnn/descent.h"
 
 #include "base/random.h"
+#include "base/sort.h"
 #include "learn/lnn/transcript.h"
 #include "learn/losses.h"
 #include "learn/merit.h"
@@ -131,6 +132,54 @@ static double keep_best(void *data)
     return descent->best.merit;
 }
 
+static void spread_best(Descent *descent)
+{
+    for (size_t i = 0; i < descent->network->count * LANES; i++)
+        descent->parameters[i] = descent->best.parameters[i / LANES];
+    run_forward(descent, 0);
+}
+
+/* In half of the lanes a hole keeps only one of its heaviest candidates, at full strength, and in
+ * the others it loses one of its lightest. */
+static void try_simpler_hole(Descent *descent, const Unit *hole)
+{
+    const Formula *formula = descent->network->formula;
+    const Clauses *rules = &program_definition(formula->expansion.program, hole->predicate)->rules;
+    uint32_t *places = RAW_ARRAY(descent->arena, uint32_t, rules->count);
+    double *weights = RAW_ARRAY(descent->arena, double, rules->count);
+    size_t count = 0;
+    for (size_t i = 0; i < rules->count; i++) {
+        places[count] = expansion_parameter(&formula->expansion, rules->items[i]);
+        weights[count] = descent->best.parameters[places[count]];
+        count += weights[count] > 0;
+    }
+    const uint32_t *order = sort_descending(descent->arena, weights, count);
+    spread_best(descent);
+    float full = 1.01F * machine_lanes(descent->machine, hole->bias)[0];
+    for (size_t k = 0; k < count && k < LANES / 2; k++) {
+        for (size_t i = 0; i < count; i++)
+            descent->parameters[places[order[i]] * LANES + k] = i == k ? full : 0;
+        descent->parameters[places[order[count - 1 - k]] * LANES + LANES / 2 + k] = 0;
+    }
+    keep_best(descent);
+}
+
+/* The penalty cannot tell a mixture from the one candidate that does as well, so that is tried. */
+static void simplify(Descent *descent)
+{
+    const Task *task = descent->network->task;
+    const Formula *formula = descent->network->formula;
+    for (Standing before = {-INFINITY, INFINITY, NULL};
+         is_better(&descent->best, &before) && !task_must_stop(task);) {
+        before = descent->best;
+        for (size_t i = 0; i < formula->units.count; i++) {
+            Predicate unit = formula->units.items[i].predicate;
+            if (unit != formula->pupil.head && predicate_is_hidden(task->context->symbols, unit))
+                try_simpler_hole(descent, &formula->units.items[i]);
+        }
+    }
+}
+
 static void descend(void *data, size_t index, unsigned worker)
 {
     Descent *descent = (Descent *)data + index;
@@ -156,6 +205,7 @@ static void descend(void *data, size_t index, unsigned worker)
                          .phase = index == 0 ? "training connectives" : NULL};
     schedule.validate_every = schedule.epochs / CHECKS;
     train(task->context, descent->arena, &objective, &schedule, &descent->trace);
+    simplify(descent);
 }
 
 bool lnn_learn_templates(Task *task, const Target *target, const Templates *templates, double alpha,
@@ -183,9 +233,7 @@ bool lnn_learn_templates(Task *task, const Target *target, const Templates *temp
         return report_divergence(task->context, task->where);
 
     task_wind_up(task);
-    for (size_t i = 0; i < network.count * LANES; i++)
-        winner->parameters[i] = winner->best.parameters[i / LANES];
-    run_forward(winner, 0);
+    spread_best(winner);
     model_set_trace(model, &winner->trace);
     bool done = formula_transcribe(task, network.formula, winner->machine, 0, model);
     arena_free(arena);

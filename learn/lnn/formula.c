@@ -167,10 +167,7 @@ Formula *formula_new(Task *task, const Target *target, const Templates *template
     Builder builder = {task, arena, formula, alpha, 0};
     formula->expansion.program = program_fork(task->program, arena);
     formula->pupil = pupil_of(formula->expansion.program, target);
-    /* Ranks gain from several weak rules, while labels are best told apart by few. */
-    uint32_t copies = task->settings.rules                    ? task->settings.rules
-                      : target->negatives == NEGATIVES_RIVALS ? 2
-                                                              : 1;
+    uint32_t copies = MAX(task->settings.rules, 1U);
     for (size_t i = 0; i < templates->count * copies; i++)
         add_sketch(&builder, &templates->items[i / copies]);
     if (!measure_connectives(&builder))

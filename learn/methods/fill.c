@@ -29,15 +29,14 @@ static bool learn_labelled(Task *task, const Target *targets, size_t count, Mode
     return true;
 }
 
-static bool explain_mistakes(Task *task, const Target *targets, size_t count, bool shaped,
-                             Model *model)
+static bool explain_mistakes(Task *task, const Target *targets, size_t count, Model *model)
 {
     size_t before = model->mistakes.count;
     task_wind_up(task);
     for (size_t i = 0; i < count; i++)
         if (!list_mistakes(task->engine, &targets[i], task->arena, model))
             return false;
-    if (model->mistakes.count == before || !shaped)
+    if (model->mistakes.count == before)
         return true;
     if (task_must_stop(task))
         model_remark(model, "the search was cut short; more `seconds` may find better rules");
@@ -80,7 +79,7 @@ static bool learn_by_filling(Task *task, Model *model)
     }
     if (model->rules.count == first_rule)
         model_remark(model, "no filling of the templates is right more often than by chance");
-    return explain_mistakes(task, labelled.items, labelled.count, shaped, model);
+    return !shaped || explain_mistakes(task, labelled.items, labelled.count, model);
 }
 
 const Method fill_method = {"fill", "epochs rate rules semantics negatives", learn_by_filling};

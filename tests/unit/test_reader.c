@@ -101,7 +101,7 @@ static void faults_are_located_and_explained(void **state)
         {"p([a]).", "2: there are no compound terms, such as this list", "flatten"},
         {"p([H|T]).", "4: there are no compound terms", "flatten"},
         {"p((a, b)).", "2: there are no compound terms, such as this tuple"},
-        {"p({a}).", "2: expected a single value, found a set"},
+        {"p(1 + {a}).", "6: expected a single value, found a set"},
         {"?- X = 1..2.", "7: expected a single value, found a range"},
         {"?- X in 3.", "8: expected a range"},
         {"q(X, Lost) :- p(X).", "5: nothing binds the variable Lost"},

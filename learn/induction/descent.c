@@ -197,17 +197,19 @@ static void start_machines(Proxy *proxy, Arena *arena)
 /* A closure holds of so much that it would draw attention from the start, so it starts behind. */
 static void draw_logits(Booster *booster, const Stack *stack, float *logits)
 {
-const Extension *extensions = booster->problem->knowledge->extensions.items;
-for (size_t i = 0; i < stack->perceptrons.count; i++) {
-const Perceptron *perceptron = &stack->perceptrons.items[i];
-for (size_t j = 0; j < perceptron->ways.count; j++) {
-const Way *way = &perceptron->ways.items[j];
-const Sketch *body = &way->production->sketch;
-bool closure = !way->children && body->count > 0 && extensions[body->goals[0].relation].link_count > 0;
-for (size_t lane = 0; lane < LANES; lane++)
-*logits++ = (float)((random_normal(&booster->random) - closure_handicap * closure) / booster->options.alpha);
-}
-}
+    const Extension *extensions = booster->problem->knowledge->extensions.items;
+    for (size_t i = 0; i < stack->perceptrons.count; i++) {
+        const Perceptron *perceptron = &stack->perceptrons.items[i];
+        for (size_t j = 0; j < perceptron->ways.count; j++) {
+            const Way *way = &perceptron->ways.items[j];
+            const Sketch *body = &way->production->sketch;
+            bool closure = !way->children && body->count > 0 &&
+                           extensions[body->goals[0].relation].link_count > 0;
+            for (size_t lane = 0; lane < LANES; lane++)
+                *logits++ = (float)((random_normal(&booster->random) - closure_handicap * closure) /
+                                    booster->options.alpha);
+        }
+    }
 }
 
 static bool descend(Booster *booster, Proxy *proxy, Arena *arena)

@@ -239,9 +239,16 @@ double error_bits(const Problem *problem, Tally covered)
     return problem->scale * bits + (bits > 0 ? 4 : 0);
 }
 
+static double choice_bits(const Knowledge *knowledge)
+{
+    return 2.5 + log2(1 + knowledge->stated_count);
+}
+
+/* More than a unary goal: a predicate that names the constant carries over to other facts. */
 static double constant_bits(const Knowledge *knowledge, uint32_t type)
 {
-    return 2 + log2(1 + (double)knowledge->types.items[type].members.count);
+    return fmax(choice_bits(knowledge) + 1.5,
+                2 + log2(1 + (double)knowledge->types.items[type].members.count));
 }
 
 static double argument_bits(const Knowledge *knowledge, const Subgoal *goal)
@@ -256,7 +263,7 @@ static double argument_bits(const Knowledge *knowledge, const Subgoal *goal)
 
 double goal_bits(const Knowledge *knowledge, const Subgoal *goal, const uint32_t *types)
 {
-    double choice = 2.5 + log2(1 + knowledge->stated_count);
+    double choice = choice_bits(knowledge);
     if (!goal_is_comparison(goal))
         return choice + argument_bits(knowledge, goal) + (goal->kind == GOAL_NEGATED ? 3 : 0) +
                7 * knowledge->extensions.items[goal->relation].link_count;
@@ -265,7 +272,7 @@ double goal_bits(const Knowledge *knowledge, const Subgoal *goal, const uint32_t
     double constant = named ? constant_bits(knowledge, types[low]) : 0;
     if (goal->kind == GOAL_EQUAL)
         return constant;
-    return goal->kind == GOAL_UNEQUAL || !named ? choice + 3 + constant : choice + constant;
+    return goal->kind == GOAL_UNEQUAL || !named ? choice + 3 + constant : 3 + constant;
 }
 
 /* Parts of a body that nothing joins are seldom meant, and neither is a rule that is a fact. */

@@ -83,6 +83,10 @@ static void explain_misfit(const Course *course, const Induction *induction)
             "templates, a larger `%s`, or no `using`",
             induction->exhausted ? "no" : "no short", induction->depth, label,
             induction->exhausted ? "depth" : "effort");
+    else if (course->knowledge->stated_count == task->target_count)
+        model_remark(model,
+                     "there is no background for the rules of %s to use: state or load some facts",
+                     label);
     else
         model_remark(model,
                      "no further rule for %s, of up to %u literals, was found that pays for its "

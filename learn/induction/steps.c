@@ -130,13 +130,27 @@ static void add_comparison(Stepper *stepper, GoalKind kind, Argument a, Argument
     add_test(stepper, &test, count_both(stepper, &test), &opposite);
 }
 
+/* Whether a variable is a property of something, as A in age(P, A). Any other number may be an
+ * identifier, whose size says no more than the order in which the data was written. */
+static bool is_measure(const Sketch *sketch, Argument variable)
+{
+    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
+        if (goal->kind == GOAL_ATOM && goal_variables(goal) & argument_mask(variable))
+            return goal->args[0] != variable &&
+                   !(goal_variables(&sketch->head) & argument_mask(variable));
+    return false;
+}
+
 static void compare_variables(Stepper *stepper, Argument a, Argument b, bool room)
 {
     add_comparison(stepper, GOAL_EQUAL, a, b, GOAL_UNEQUAL);
     if (!room || !stepper->language.rich)
         return;
     add_comparison(stepper, GOAL_UNEQUAL, b, a, GOAL_EQUAL);
-    if (stepper->knowledge->types.items[stepper->types[a]].numeric) {
+    Variables head = goal_variables(&stepper->sketch->head);
+    bool comparable = (head & argument_mask(a) || is_measure(stepper->sketch, a)) &&
+                      (head & argument_mask(b) || is_measure(stepper->sketch, b));
+    if (comparable && stepper->knowledge->types.items[stepper->types[a]].numeric) {
         add_comparison(stepper, GOAL_LESS, a, b, GOAL_AT_MOST);
         add_comparison(stepper, GOAL_LESS, b, a, GOAL_AT_MOST);
     }
@@ -266,17 +280,6 @@ static void add_thresholds(Stepper *stepper, Argument variable, const Occurrence
     }
     add_threshold(stepper, variable, sorted, &ranks, true);
     add_threshold(stepper, variable, sorted, &ranks, false);
-}
-
-/* Whether a variable is a property of something, as A in age(P, A). Any other number may be an
- * identifier, whose size says no more than the order in which the data was written. */
-static bool is_measure(const Sketch *sketch, Argument variable)
-{
-    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
-        if (goal->kind == GOAL_ATOM && goal_variables(goal) & argument_mask(variable))
-            return goal->args[0] != variable &&
-                   !(goal_variables(&sketch->head) & argument_mask(variable));
-    return false;
 }
 
 static void add_values(Stepper *stepper, Argument variable, bool repetitive, bool room)

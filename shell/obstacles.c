@@ -5,6 +5,8 @@
 #include "shell/answers.h"
 #include "shell/json.h"
 
+enum { MOST_LEARNED = 10 };
+
 /* Leaves out the facts with weights, which the program keeps among the rules. */
 static Obstacles of_rules(Arena *arena, const Obstacles *obstacles)
 {
@@ -12,6 +14,20 @@ static Obstacles of_rules(Arena *arena, const Obstacles *obstacles)
     for (size_t i = 0; i < obstacles->count; i++)
         if (obstacles->items[i].rule->body.count > 0)
             vec_push(arena, &kept, obstacles->items[i]);
+    return kept;
+}
+
+/* A model may have thousands of rules for one predicate: keeps the first whose heads match. */
+static Obstacles abridge(Arena *arena, const Obstacles *rules)
+{
+    Obstacles kept = {0};
+    size_t learned = 0;
+    for (size_t i = 0; i < rules->count; i++) {
+        Obstacle obstacle = rules->items[i];
+        if (rules->count <= MOST_LEARNED || !clause_source(obstacle.rule)->learned ||
+            (obstacle.literal != NONE && learned++ < MOST_LEARNED))
+            vec_push(arena, &kept, obstacle);
+    }
     return kept;
 }
 
@@ -57,9 +73,11 @@ void print_obstacles(Session *session, Text *out, Predicate predicate, const Obs
                     unlearned ? ", only templates that `learn` has yet to fill" : "");
     }
     text_putc(out, '\n');
+    size_t all = rules.count;
+    rules = abridge(session->scratch, &rules);
     size_t shown = session->line_limit ? MIN(rules.count, session->line_limit / 2) : rules.count;
     for (size_t i = 0; i < shown; i++) {
-        bool last = i + 1 == rules.count;
+        bool last = i + 1 == all;
         text_puts(out, last ? "└─ " : "├─ ");
         print_clause(out, symbols, clause_source(rules.items[i].rule));
         text_puts(out, last ? "\n   └─ " : "\n│  └─ ");
@@ -67,6 +85,8 @@ void print_obstacles(Session *session, Text *out, Predicate predicate, const Obs
         text_putc(out, '\n');
     }
     print_cut(out, rules.count - shown, "rule");
+    if (rules.count < all)
+        text_printf(out, "└─ ... and %zu more of the learned rules\n", all - rules.count);
 }
 
 static void print_obstacle_json(Text *out, const Symbols *symbols, const Obstacle *obstacle)

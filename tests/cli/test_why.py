@@ -20,6 +20,13 @@ class Why(DlpTest):
         self.assertEqual(self.script(script).stdout.count("% by"), 79)
         self.assertEqual(len(self.results(script)[0]["proof"]), 81)
 
+    def test_why_not_abridges_a_large_model(self):
+        graph = "".join(f"r{k}(X, Y) :- t(X, Y)." for k in range(15))
+        output = self.script(f"t(X, Y) :- X in 1..20, Y = X + 1. {graph} pos(q(X, Y)) :- t(X, Y)."
+                             "learn q/2 with method = paths, depth = 1. why not q(1, 9).").stdout
+        self.assertEqual(output.count("fails at"), 10)
+        self.assertRegex(output, r"and \d+ more of the learned rules\n\Z")
+
     def test_json(self):
         rule = "big(X) :- n(X), X > 1."
         proved, refuted = self.results(f"n(1..2). {rule} why big(2). why not big(1).")

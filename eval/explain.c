@@ -248,7 +248,7 @@ bool explain_why(Engine *engine, Predicate predicate, const Value *row, Arena *a
                  const Proof **out)
 {
     *out = NULL;
-    if (lifted_applies(engine, predicate))
+    if (lifted_explains(engine, predicate))
         return lifted_why(engine, predicate, row, arena, out);
     engine = settle_for(engine, predicate, arena);
     if (!engine)

@@ -2,6 +2,8 @@
  * them. So rounding never depends on the direction of a query. */
 #include "eval/matrix/lifted.h"
 
+#include "eval/matrix/mixture.h"
+
 #include <math.h>
 
 static void start_scorer(Scorer *scorer, const Lifted *lifted)
@@ -84,7 +86,10 @@ static double squashed(const Semantics *semantics, double sum)
 static void score_source(Scorer *scorer, const Lifted *lifted, Direction direction, Entity source)
 {
     SparseRow stated = graph_ends(lifted->graph, source, hop_of(lifted->predicate, direction));
-    walk(scorer->walker, lifted->indexes[direction], source);
+    if (lifted->mixtures)
+        walk_mixtures(scorer->walker, lifted->indexes[direction], lifted->mixtures, source);
+    else
+        walk(scorer->walker, lifted->indexes[direction], source);
     set_stated(scorer, stated);
     add_hits(scorer, lifted);
     if (!squashes_rules(lifted->semantics->kind))

@@ -1,5 +1,6 @@
 #include "eval/matrix/lifting.h"
 
+#include "eval/matrix/mixture.h"
 #include "parser/clause.h"
 
 typedef enum Verdict { UNDECIDED, APPLIES, DOES_NOT_APPLY } Verdict;
@@ -7,6 +8,7 @@ typedef enum Verdict { UNDECIDED, APPLIES, DOES_NOT_APPLY } Verdict;
 typedef struct Standing {
     Verdict verdict;
     bool weighted_facts, inspected; /* the first is known once the second is set */
+    bool mixes;                     /* the lowering applies, through mixtures */
     Lifted *lifted;
 } Standing;
 
@@ -85,6 +87,27 @@ static bool is_certain_for(Cache *cache, Predicate user, Predicate used)
     return together && !has_weighted_facts(cache, used);
 }
 
+static bool adds_all_matches(const Semantics *semantics)
+{
+    return semantics->kind == SEMANTICS_SUM_PRODUCT && !semantics->distinct;
+}
+
+static bool is_mixture_for(Cache *cache, Predicate user, Predicate used)
+{
+    const Dependencies *dependencies = engine_dependencies(cache->engine);
+    const Definition *definition = definition_in(cache, used);
+    const Semantics *semantics = semantics_in(cache, used);
+    if (!dependencies_scored(dependencies, used) || !adds_all_matches(semantics) ||
+        !adds_all_matches(semantics_in(cache, user)) || semantics->steps > 0 ||
+        definition->facts.count > 0 || definition->neural || !has_only_chains(definition, 1))
+        return false;
+    SparseRow uses = sparse_row(&dependencies->uses, used);
+    for (uint32_t i = 0; i < uses.count; i++)
+        if (!is_certain_for(cache, user, uses.columns[i]))
+            return false;
+    return true;
+}
+
 static bool has_only_path_rules(const Definition *definition, SemanticsKind kind)
 {
     for (size_t i = 0; i < definition->rules.count; i++) {
@@ -110,10 +133,15 @@ static bool may_lift(Cache *cache, Predicate predicate)
     if (kind == SEMANTICS_LUKASIEWICZ || kind == SEMANTICS_PROBABILITY)
         return false;
     SparseRow uses = sparse_row(&dependencies->uses, predicate);
-    for (uint32_t i = 0; i < uses.count; i++)
-        if (!is_certain_for(cache, predicate, uses.columns[i]))
+    bool *mixes = &cache->standings.items[predicate].mixes;
+    for (uint32_t i = 0; i < uses.count; i++) {
+        if (is_certain_for(cache, predicate, uses.columns[i]))
+            continue;
+        if (!is_mixture_for(cache, predicate, uses.columns[i]))
             return false;
-    return has_only_path_rules(definition, kind);
+        *mixes = true;
+    }
+    return *mixes ? has_only_chains(definition, MAX_HOPS) : has_only_path_rules(definition, kind);
 }
 
 static bool applies(Cache *cache, Predicate predicate)
@@ -130,13 +158,29 @@ bool lifted_applies(Engine *engine, Predicate predicate)
            applies(cache_of(engine), predicate);
 }
 
+bool lifted_explains(Engine *engine, Predicate predicate)
+{
+    return lifted_applies(engine, predicate) && !cache_of(engine)->standings.items[predicate].mixes;
+}
+
+static void provide_for_mixture(const Cache *cache, Predicate mixture, bool *needed)
+{
+    SparseRow uses = sparse_row(&engine_dependencies(cache->engine)->uses, mixture);
+    for (uint32_t i = 0; i < uses.count; i++)
+        needed[uses.columns[i]] = true;
+}
+
 /* Notes the relations that a predicate needs, and adds its anchors, which may be in no fact. */
 static void provide_for(Cache *cache, Predicate predicate, Graph *graph, bool *needed)
 {
     SparseRow uses = sparse_row(&engine_dependencies(cache->engine)->uses, predicate);
     needed[predicate] = true;
-    for (uint32_t i = 0; i < uses.count; i++)
+    for (uint32_t i = 0; i < uses.count; i++) {
         needed[uses.columns[i]] = true;
+        if (cache->standings.items[predicate].mixes &&
+            !is_certain_for(cache, predicate, uses.columns[i]))
+            provide_for_mixture(cache, uses.columns[i], needed);
+    }
     const Clauses *rules = &definition_in(cache, predicate)->rules;
     for (size_t i = 0; i < rules->count; i++)
         for (int side = 0; side < 2; side++)
@@ -178,6 +222,17 @@ static bool build_graph(Cache *cache, Context *context)
     return built;
 }
 
+static const double **weigh_mixtures(Cache *cache, Predicate user)
+{
+    const double **mixtures = NEW_ARRAY(cache->arena, const double *, cache->standings.count);
+    SparseRow uses = sparse_row(&engine_dependencies(cache->engine)->uses, user);
+    for (uint32_t i = 0; i < uses.count; i++)
+        if (!is_certain_for(cache, user, uses.columns[i]))
+            mixtures[uses.columns[i]] =
+                mixture_weights(cache->arena, cache->graph, definition_in(cache, uses.columns[i]));
+    return mixtures;
+}
+
 static Lifted *lift(Cache *cache, Predicate predicate, Context *context)
 {
     const Clauses *clauses = &definition_in(cache, predicate)->rules;
@@ -200,6 +255,8 @@ static Lifted *lift(Cache *cache, Predicate predicate, Context *context)
                        .scorers = cache->scorers};
     for (Direction direction = 0; direction < DIRECTION_COUNT; direction++)
         lifted->indexes[direction] = rule_index_new(cache->arena, rules, clauses->count, direction);
+    if (cache->standings.items[predicate].mixes)
+        lifted->mixtures = weigh_mixtures(cache, predicate);
     return lifted;
 }
 

@@ -7,8 +7,11 @@
 #include "eval/matrix/walk.h"
 
 /* Whether a predicate is scored, under any semantics but lukasiewicz and probability, and all its
- * rules are path rules whose bodies see only what is certain. Cheap, and never fails. */
+ * rules are path rules whose bodies see only what is certain, or mixtures of it (see mixture.h).
+ * Cheap, and never fails. */
 bool lifted_applies(Engine *engine, Predicate predicate);
+/* Whether it applies, and needs no mixture: each match of a rule is then a proof. */
+bool lifted_explains(Engine *engine, Predicate predicate);
 
 /* Whether the best rule alone gives the score. On certain bodies, max_min is max_product. */
 static inline bool takes_best_rule(SemanticsKind kind)
@@ -41,7 +44,8 @@ typedef struct Lifted {
     const double *weights;
     uint32_t count;
     const RuleIndex *indexes[DIRECTION_COUNT];
-    Scorer *scorers; /* for each worker */
+    const double *const *mixtures; /* as walk_mixtures() takes them; NULL if it needs none */
+    Scorer *scorers;               /* for each worker */
 } Lifted;
 
 /* For a predicate to which it applies. Valid until the program changes. NULL after an error. */

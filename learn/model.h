@@ -6,6 +6,9 @@
 #include "eval/program.h"
 #include "learn/train.h"
 
+/* In place of the counts of a rule that is one term of a sum, and predicts nothing by itself. */
+#define UNCOUNTED SIZE_MAX
+
 typedef struct LearnedRule {
     const Clause *clause;
     Predicate target;       /* that it serves: its head, unless that is invented */

@@ -29,7 +29,7 @@ void print_learned_rule(Text *out, const Symbols *symbols, const Clause *clause,
                         const LearnedRule *counts)
 {
     print_clause(out, symbols, clause);
-    if (counts)
+    if (counts && counts->right != UNCOUNTED)
         text_printf(out, "  %% right %zu, wrong %zu", counts->right, counts->wrong);
     text_putc(out, '\n');
 }

@@ -9,6 +9,7 @@
 #include "shell/report/report.h"
 #include "shell/statements.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A model with more rules than the first shows only the second number for each target. */
@@ -63,6 +64,11 @@ static void json_predicates(Session *session, Text *out, const Predicates *predi
     json_close(out, ']');
 }
 
+static void json_count(Text *out, size_t count)
+{
+    json_number(out, count == UNCOUNTED ? NAN : (double)count);
+}
+
 static void json_rule(Text *out, Text *spare, const Symbols *symbols, const LearnedRule *rule)
 {
     text_truncate(spare, 0);
@@ -73,9 +79,9 @@ static void json_rule(Text *out, Text *spare, const Symbols *symbols, const Lear
     json_key(out, "weight");
     json_number(out, clause_weight(rule->clause));
     json_key(out, "right");
-    json_number(out, (double)rule->right);
+    json_count(out, rule->right);
     json_key(out, "wrong");
-    json_number(out, (double)rule->wrong);
+    json_count(out, rule->wrong);
     json_close(out, '}');
 }
 

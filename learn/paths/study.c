@@ -12,11 +12,11 @@ static const double MOST_WORK_PER_FACT = 1e6;
 static const double MOST_WALKS = 1.5e6;
 enum { LEAST_DEPTH = 2, MOST_DEPTH = 6 };
 
-static bool was_learned_as_paths(const Definition *definition)
+static bool was_learned_under(const Definition *definition, const Semantics *wanted)
 {
     const Semantics *semantics = definition->semantics;
-    return semantics && semantics->kind == SEMANTICS_VOTE && semantics->steps == 1 &&
-           semantics->distinct;
+    return semantics && semantics->kind == wanted->kind && semantics->steps == wanted->steps &&
+           semantics->distinct == wanted->distinct;
 }
 
 /* Marks what depends on the targets, and so will have scores once they do. */
@@ -36,7 +36,7 @@ static void add_constants(Graph *graph, const RowSet examples[LABEL_COUNT])
             graph_add_entity(graph, examples[label].rows.cells[i]);
 }
 
-Graph *background_graph(Task *task, Predicates *stepped)
+Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates *stepped)
 {
     const Dependencies *dependencies = engine_dependencies(task->engine);
     const bool *dependants = find_dependants(task, dependencies);
@@ -47,7 +47,7 @@ Graph *background_graph(Task *task, Predicates *stepped)
         Rows rows = definition->facts;
         if (predicate_arity(task->context->symbols, predicate) != 2)
             continue;
-        if (task_target(task, predicate) || was_learned_as_paths(definition))
+        if (task_target(task, predicate) || was_learned_under(definition, semantics))
             vec_push(task->arena, stepped, predicate);
         else if (dependants[predicate] || dependencies_scored(dependencies, predicate))
             continue;
@@ -63,6 +63,12 @@ Graph *background_graph(Task *task, Predicates *stepped)
     }
     graph_finish(graph);
     return graph;
+}
+
+Graph *background_graph(Task *task, Predicates *stepped)
+{
+    Semantics vote = {.kind = SEMANTICS_VOTE, .steps = 1, .distinct = true};
+    return background_graph_under(task, &vote, stepped);
 }
 
 static uint32_t *find_mirrors(Arena *arena, const Graph *graph)

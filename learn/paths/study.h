@@ -27,6 +27,8 @@ typedef struct Study {
  * `stepped` receives the predicates that must take one step together for rules to see that graph.
  * NULL after an error. */
 Graph *background_graph(Task *task, Predicates *stepped);
+/* The same for rules under another semantics than that of `paths`. */
+Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates *stepped);
 
 /* Fills in all but `task`, `proposed`, `mines` and `constants`. */
 bool study_prepare(Study *study);

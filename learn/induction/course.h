@@ -5,18 +5,18 @@
 #include "learn/induction/induce.h"
 #include "learn/model.h"
 
-typedef enum Weighting {
-    WEIGHTING_CHOSEN, /* weights only where they clearly help */
-    WEIGHTING_NEVER,
-    WEIGHTING_LOGISTIC
-} Weighting;
+typedef enum WeightPolicy {
+    WEIGHTS_CHOSEN, /* weights only where they clearly help */
+    WEIGHTS_NEVER,
+    WEIGHTS_LOGISTIC
+} WeightPolicy;
 
 typedef struct Course {
     Task *task;
     Model *model;
     Knowledge *knowledge;
     Strategy strategy;
-    Weighting weighting;
+    WeightPolicy weights;
     bool *finished; /* for each target */
     bool *tainted;  /* for each extension: it depends on a target, so its rows will not hold */
 } Course;

@@ -164,7 +164,7 @@ static void install_family(Joint *joint)
 {
     Task *task = joint->task;
     Model *model = joint->course->model;
-    bool weighted = joint->course->weighting == WEIGHTING_CHOSEN && has_conflicts(joint);
+    bool weighted = joint->course->weights == WEIGHTS_CHOSEN && has_conflicts(joint);
     Predicates targets = {0};
     for (uint32_t i = 0; i < task->target_count; i++) {
         install_target(joint, i, weighted);

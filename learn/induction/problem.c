@@ -239,6 +239,14 @@ double error_bits(const Problem *problem, Tally covered)
     return problem->scale * bits + (bits > 0 ? 4 : 0);
 }
 
+double label_bits(const Problem *problem)
+{
+    double positives = (double)problem->positive_count,
+           negatives = (double)problem_size(problem) - positives;
+    return 4 + problem->scale *
+                   exception_bits(fmin(positives, negatives), fmax(positives, negatives), 0.5);
+}
+
 static double choice_bits(const Knowledge *knowledge)
 {
     return 2.5 + log2(1 + knowledge->stated_count);

@@ -67,6 +67,8 @@ bool problem_forbids(const Problem *problem, const Bits *cover);
 bool problem_is_fitted(const Problem *problem, Tally covered);
 /* The bits that mend the labels after a program that covers these. */
 double error_bits(const Problem *problem, Tally covered);
+/* The bits that give the labels with no program. */
+double label_bits(const Problem *problem);
 double sketch_bits(const Knowledge *knowledge, const Sketch *sketch);
 /* What one more goal adds to that. */
 double goal_bits(const Knowledge *knowledge, const Subgoal *goal, const uint32_t *types);

@@ -1,5 +1,6 @@
 #include "learn/induction/separate.h"
 
+#include "learn/counts.h"
 #include "learn/induction/forbid.h"
 #include "learn/induction/logistic.h"
 #include "parser/print.h"
@@ -61,12 +62,17 @@ static Induction *induce_within_constraints(Course *course, uint32_t index)
     }
 }
 
+static const char *label_of(const Problem *problem)
+{
+    return predicate_label(problem->arena, problem->task->context->symbols,
+                           problem->target->predicate);
+}
+
 static void explain_misfit(const Course *course, const Induction *induction)
 {
     const Problem *problem = induction->problem;
     const Task *task = course->task;
-    const char *label =
-        predicate_label(task->arena, task->context->symbols, problem->target->predicate);
+    const char *label = label_of(problem);
     const Bounds *bounds = &induction->list.bounds;
     Model *model = course->model;
     if (problem->stopped)
@@ -102,7 +108,7 @@ static bool may_need_weights(const Course *course, const Induction *induction)
     const Definition *own = program_definition(course->task->program, problem->target->predicate);
     double errors =
         (double)problem->positive_count - theory->tally.positives + theory->tally.negatives;
-    return course->weighting == WEIGHTING_CHOSEN && errors >= FEWEST_ERRORS &&
+    return course->weights == WEIGHTS_CHOSEN && errors >= FEWEST_ERRORS &&
            problem->target->negatives != NEGATIVES_RIVALS && !problem->target->own_facts &&
            !theory_is_recursive(theory) && own->rules.count == 0 && !own->semantics &&
            !course->task->interrupted &&
@@ -131,7 +137,7 @@ static bool install(Course *course, Induction *induction)
 {
     Problem *problem = induction->problem;
     const Theory *theory = &induction->combiner->best;
-    bool needed = course->weighting == WEIGHTING_LOGISTIC, weighted = false;
+    bool needed = course->weights == WEIGHTS_LOGISTIC, weighted = false;
     Finding finding = finding_of(problem, theory);
     Semantics semantics = {.steps = problem->target->own_facts};
     if (needed || may_need_weights(course, induction)) {
@@ -153,6 +159,24 @@ static bool install(Course *course, Induction *induction)
     return weighted;
 }
 
+/* The search may see only a sample of the rivals, and of what a recursive rule stands on, so the
+ * counts that are shown come from the engine. */
+static bool recount(Course *course, Problem *problem, size_t first)
+{
+    Model *model = course->model;
+    Counter counter = counter_new(course->task, problem->target, &(Clauses){0}, problem->arena);
+    for (size_t i = first; i < model->rules.count; i++) {
+        LearnedRule *rule = &model->rules.items[i];
+        Counts counts = {rule->right, rule->wrong};
+        if (rule->clause->head.predicate == rule->target &&
+            !count_rule(&counter, rule->clause, false, &counts))
+            return false;
+        rule->right = counts.right;
+        rule->wrong = counts.wrong;
+    }
+    return true;
+}
+
 static bool others_wait(const Course *course)
 {
     for (size_t i = 0; i < course->task->target_count; i++)
@@ -167,17 +191,34 @@ static bool publish(Course *course, const Induction *induction, bool weighted)
     Problem *problem = induction->problem;
     const Theory *theory = &induction->combiner->best;
     Rows rows = {.arity = problem->target->arity};
-    bool linked = true;
-    for (uint32_t i = 0; i < theory->count; i++)
-        linked &= sketch_parts(&theory->rules[i]->sketch) <= 1;
+
     if (problem->target->own_facts || !others_wait(course))
         return true;
-    if (!weighted && (linked || problem_has_few_atoms(problem)) &&
+    if (!weighted && !theory_is_vast(problem, theory) &&
         !knowledge_read(course->knowledge, course->task->engine, problem->target->predicate,
                         problem->arena, &rows))
         return false;
     knowledge_set_rows(course->knowledge, problem->relation, &rows);
     return true;
+}
+
+static void comment(Course *course, const Induction *induction, const Bits *cover, bool weighted)
+{
+    const Problem *problem = induction->problem;
+    size_t mistakes = add_mistakes(problem, cover, course->model);
+    if (weighted && course->weights == WEIGHTS_CHOSEN)
+        model_remark(course->model,
+                     "no plain program fits %s, and weights did better in cross-validation; "
+                     "`semantics = max_product` asks for plain rules",
+                     label_of(problem));
+    if (!weighted && induction->combiner->best.count > 0 && mistakes > 0 &&
+        induction->combiner->best.cost > label_bits(problem))
+        model_remark(course->model,
+                     "the rules for %s and their errors are no shorter than a list of the labels, "
+                     "so they may fit by chance; `evaluate` them on held-out examples",
+                     label_of(problem));
+    if (mistakes > 0 && (!weighted || problem->stopped))
+        explain_misfit(course, induction);
 }
 
 static bool conclude(Course *course, Induction *induction)
@@ -186,21 +227,18 @@ static bool conclude(Course *course, Induction *induction)
     const Target *target = problem->target;
     Bits *cover = problem_new_set(problem, problem->arena);
     settle(induction);
+    size_t first = course->model->rules.count;
     bool weighted = install(course, induction);
     course->finished[problem->relation] = true;
     if (target->own_facts)
         theory_cover(&induction->combiner->judge, &induction->combiner->best, cover);
-    else if (!engine_cover(problem, course->task->engine, cover))
+    else if (!engine_cover(problem, course->task->engine, problem->arena, cover))
         return false;
-    size_t mistakes = add_mistakes(problem, cover, course->model);
-    if (weighted && course->weighting == WEIGHTING_CHOSEN)
-        model_remark(
-            course->model,
-            "no plain program fits %s, and weights did better in cross-validation; "
-            "`semantics = max_product` asks for plain rules",
-            predicate_label(problem->arena, course->task->context->symbols, target->predicate));
-    if (mistakes > 0 && (!weighted || problem->stopped))
-        explain_misfit(course, induction);
+    bool sampled =
+        !problem_has_few_atoms(problem) && !theory_is_vast(problem, &induction->combiner->best);
+    if (sampled && !weighted && !target->own_facts && !recount(course, problem, first))
+        return false;
+    comment(course, induction, cover, weighted);
     bool ok = !problem->failed && publish(course, induction, weighted);
     arena_free(problem->arena);
     return ok;

@@ -148,8 +148,8 @@ static void compare_variables(Stepper *stepper, Argument a, Argument b, bool roo
         return;
     add_comparison(stepper, GOAL_UNEQUAL, b, a, GOAL_EQUAL);
     Variables head = goal_variables(&stepper->sketch->head);
-    bool comparable = (head & argument_mask(a) || is_measure(stepper->sketch, a)) &&
-                      (head & argument_mask(b) || is_measure(stepper->sketch, b));
+    bool comparable = (head & argument_mask(a) && head & argument_mask(b)) ||
+                      (is_measure(stepper->sketch, a) && is_measure(stepper->sketch, b));
     if (comparable && stepper->knowledge->types.items[stepper->types[a]].numeric) {
         add_comparison(stepper, GOAL_LESS, a, b, GOAL_AT_MOST);
         add_comparison(stepper, GOAL_LESS, b, a, GOAL_AT_MOST);

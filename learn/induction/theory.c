@@ -8,6 +8,8 @@
 
 /* What a run of the engine is charged. */
 enum { WORK_PER_RUN = 30000, WORK_PER_ROW = 60 };
+/* And what it may hold, given the rows of all tables. */
+enum { BYTES_PER_RUN = 48 << 20, BYTES_PER_ROW = 200 };
 
 bool theory_is_recursive(const Theory *theory)
 {
@@ -104,20 +106,65 @@ static bool cover_on_demand(Problem *problem, Engine *engine, Arena *scratch, Bi
     for (size_t i = 0; i < problem_size(problem); i++)
         if (scores[i] > 0.5)
             bits_add(out, i);
-    problem->work += WORK_PER_RUN + 4 * WORK_PER_ROW * problem_size(problem);
+    problem->work += WORK_PER_RUN + 8 * WORK_PER_ROW * problem_size(problem);
     return true;
 }
 
-bool engine_cover(Problem *problem, Engine *engine, Bits *out)
+bool engine_cover(Problem *problem, Engine *engine, Arena *scratch, Bits *out)
 {
-    Arena *scratch = arena_new(problem->arena);
-    bool ok = problem_has_few_atoms(problem) ? cover_from_whole(problem, engine, scratch, out)
-                                             : cover_on_demand(problem, engine, scratch, out);
-    arena_free(scratch);
-    return ok;
+    return problem_has_few_atoms(problem) ? cover_from_whole(problem, engine, scratch, out)
+                                          : cover_on_demand(problem, engine, scratch, out);
 }
 
-/* NULL if it has not been run, and now cannot be. */
+bool theory_is_vast(const Problem *problem, const Theory *theory)
+{
+    for (uint32_t i = 0; i < theory->count; i++)
+        if (sketch_parts(&theory->rules[i]->sketch) > 1)
+            return !problem_has_few_atoms(problem);
+    return false;
+}
+
+typedef struct Attempt {
+    Problem *problem;
+    Engine *engine;
+    Bits *cover;
+    Arena *arena;
+    bool ok;
+} Attempt;
+
+static void attempt_cover(void *data)
+{
+    Attempt *attempt = data;
+    attempt->ok = engine_cover(attempt->problem, attempt->engine, attempt->arena, attempt->cover);
+}
+
+static size_t memory_for_a_run(const Problem *problem)
+{
+    size_t rows = problem_size(problem);
+    for (size_t i = 0; i < problem->knowledge->extensions.count; i++)
+        rows += problem->knowledge->extensions.items[i].rows.count;
+    return BYTES_PER_RUN + BYTES_PER_ROW * rows;
+}
+
+/* A wrong recursive rule can relate nearly everything to everything, so a run has a limit on its
+ * memory, and the theory is given up if it meets it. */
+static const Bits *run_theory(Problem *problem, const Theory *theory)
+{
+    Budget *budget = &problem->task->context->budget;
+    Bits *cover = problem_new_set(problem, problem->arena);
+    Sandbox box = theory_sandbox(problem, theory);
+    Attempt attempt = {problem, box.engine, cover, box.arena, false};
+    size_t limit = budget->memory_limit, allowed = memory_for_a_run(problem);
+    size_t own_limit = atomic_load(&budget->memory_used) + allowed;
+    budget->memory_limit = limit > 0 ? MIN(limit, own_limit) : own_limit;
+    if (!arena_guard(attempt_cover, &attempt))
+        problem->work += allowed / 4;
+    budget->memory_limit = limit;
+    arena_free(box.arena);
+    return attempt.ok ? cover : NULL;
+}
+
+/* NULL if it cannot be run. */
 static const Bits *cover_at_fixpoint(Judge *judge, const Theory *theory)
 {
     Problem *problem = judge->problem;
@@ -127,14 +174,9 @@ static const Bits *cover_at_fixpoint(Judge *judge, const Theory *theory)
     uint32_t place = map_get(&judge->verdicts, hash);
     if (place != NONE)
         return judge->covers.items[place];
-    if (problem_spent(problem) || task_must_stop(problem->task))
+    if (problem_spent(problem) || task_must_stop(problem->task) || theory_is_vast(problem, theory))
         return NULL;
-    Bits *cover = problem_new_set(problem, problem->arena);
-    Sandbox box = theory_sandbox(problem, theory);
-    bool ok = engine_cover(problem, box.engine, cover);
-    arena_free(box.arena);
-    if (!ok)
-        return NULL;
+    const Bits *cover = run_theory(problem, theory);
     vec_push(problem->arena, &judge->covers, cover);
     *map_at(problem->arena, &judge->verdicts, hash) = (uint32_t)judge->covers.count - 1;
     return cover;

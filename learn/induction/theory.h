@@ -28,6 +28,8 @@ typedef struct Sandbox {
 
 bool theory_is_recursive(const Theory *theory);
 bool theory_has(const Theory *theory, const Conjecture *rule);
+/* Whether a rule pairs off unrelated constants, of which there are many. */
+bool theory_is_vast(const Problem *problem, const Theory *theory);
 double theory_bits(const Theory *theory);
 /* These leave the tally and the cost to theory_judge(). */
 Theory theory_with(const Theory *theory, const Conjecture *rule);
@@ -44,6 +46,6 @@ Rows theory_derive(Judge *judge, const Theory *theory, Arena *arena);
 Sandbox sandbox_new(Knowledge *knowledge, const Sketches *rules, Arena *parent);
 Sandbox theory_sandbox(const Problem *problem, const Theory *theory);
 /* Adds the examples that score above a half on an engine. */
-bool engine_cover(Problem *problem, Engine *engine, Bits *out);
+bool engine_cover(Problem *problem, Engine *engine, Arena *scratch, Bits *out);
 
 #endif

@@ -75,12 +75,12 @@ static bool read_strategy(const Task *task, Model *model, Strategy *strategy)
                         "with neither descent nor refinement, nothing would look for rules");
 }
 
-static bool read_weighting(const Task *task, Weighting *weighting)
+static bool read_weights(const Task *task, WeightPolicy *weights)
 {
     SemanticsKind kind = task->settings.semantics;
     if (!task->settings.has_semantics)
         return true;
-    *weighting = kind == SEMANTICS_LOGISTIC ? WEIGHTING_LOGISTIC : WEIGHTING_NEVER;
+    *weights = kind == SEMANTICS_LOGISTIC ? WEIGHTS_LOGISTIC : WEIGHTS_NEVER;
     if (kind == SEMANTICS_LOGISTIC || kind == SEMANTICS_MAX_PRODUCT)
         return true;
     report_error(task->context, option_find(task->options, "semantics")->where,
@@ -96,16 +96,15 @@ static bool belong_together(const Course *course)
         if (target->negatives != NEGATIVES_PREDICATES || target->arity < 2 || target->own_facts)
             return false;
     }
-    return course->strategy.bounds.recursion && course->weighting != WEIGHTING_LOGISTIC;
+    return course->strategy.bounds.recursion && course->weights != WEIGHTS_LOGISTIC;
 }
 
 static bool learn_by_perceptrons(Task *task, Model *model)
 {
     Course course = {.task = task, .model = model};
-    return read_strategy(task, model, &course.strategy) &&
-           read_weighting(task, &course.weighting) && course_start(&course) &&
-           learn_graph(&course) && (!belong_together(&course) || learn_jointly(&course)) &&
-           learn_separately(&course);
+    return read_strategy(task, model, &course.strategy) && read_weights(task, &course.weights) &&
+           course_start(&course) && learn_graph(&course) &&
+           (!belong_together(&course) || learn_jointly(&course)) && learn_separately(&course);
 }
 
 const Method perceptron_method = {

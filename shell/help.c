@@ -34,7 +34,11 @@ const Topic TOPICS[] = {
     {"arithmetic comparisons functions in",
      "  cost(X, C) :- price(X, P), P > 0, C = P * 1.2.\n"
      "Compare with  = != < <= > >=  and with  X in 1..5  or  X in {a, b}.\n"
-     "Compute with  + - * / // mod  and functions such as abs(X) and concat(A, B).\n"
+     "Compute with  + - * / // mod  and the functions of numbers\n"
+     "  abs sign min max floor ceil ceiling truncate round sqrt exp log pow gcd\n"
+     "and of text\n"
+     "  concat length upper lower trim substring index_of contains starts_with\n"
+     "  ends_with replace split to_number to_symbol type_of\n"
      "Overflow and division by zero are errors.\n",
      ""},
     {"aggregates count sum min max mean",
@@ -70,18 +74,22 @@ const Topic TOPICS[] = {
      "  load person/2 from \"people.csv\" with columns = [name, age].\n"
      "  load triples from \"test.txt\" as test.         as examples of that split\n"
      "  load popper from \"trains\".                    bk.pl, exs.pl and bias.pl\n"
-     "  load tensors from \"images.gz\" with prefix = train.\n",
-     TABLE_KEYS " prefix size channels extension network"},
+     "  load tensors from \"images.gz\" with prefix = train.\n"
+     "  load weights from \"net.safetensors\" with network = net.\n"
+     "  load rules from \"rules-100\".                  of AnyBURL or AMIE\n",
+     TABLE_KEYS " prefix size channels extension network semantics"},
     {"save",
      "  save reach/2 to \"reach.csv\".\n"
      "  save rules to \"model.dlp\".                    what was learned, to include\n"
      "  save predictions to \"new.tsv\" with top = 10.\n"
+     "  save triples to \"graph.tsv\".\n"
      "  save matrices to \"folder\".\n",
-     TABLE_WRITER_KEYS " top"},
+     TABLE_WRITER_KEYS " top queries"},
     {"include use modules",
      "  include \"background.pl\".                      runs more statements\n"
      "  include \"more.pl\" as test.                    its examples join that split\n"
      "  use graph.                                    a module of the standard library\n"
+     "The modules are graph, math, string, templates and grammar.\n"
      "A path is looked up here, beside the script, and in each folder of -I.\n",
      ""},
     {"semantics weights scores probability",
@@ -103,16 +111,16 @@ const Topic TOPICS[] = {
      "  pos(churn(C)) :- account(C, closed).          from a rule\n"
      "Examples are not facts: questions do not see them.\n",
      ""},
-    {"learn methods using",
+    {"learn methods using report",
      "  learn grandparent/2.          from its templates, or else with none\n"
      "  learn even/1, odd/1 using chain with rules = 4.\n"
-     "  learn all with seconds = 60.\n"
+     "  learn all with seconds = 60, report = \"model.html\".\n"
      "prints the rules that it finds, and adds them to the program. Ctrl-C keeps the\n"
      "best so far. The methods are fill, perceptron, paths, neural_lp, max_neural_lp,\n"
-     "lnn and ntp; each takes some of the options.\n",
+     "lnn and ntp; each takes some of the options: see METHODS in `man 5 dlp`.\n",
      "method seed seconds report epochs rate batch rules depth semantics negatives literals "
      "recursion effort descent refine shape alpha beta constants threshold top_k all_paths "
-     "restarts loss shift"},
+     "restarts loss shift temperature"},
     {"evaluate",
      "  evaluate all.                 every predicate with test examples\n"
      "  evaluate even/1 on valid.\n"
@@ -122,11 +130,12 @@ const Topic TOPICS[] = {
      "  predict speaks(ann, L) with top = 5.\n"
      "lists the best-scoring facts that are not stated.\n",
      "top"},
-    {"neural network",
+    {"neural network layers",
      "  network net = [linear(64), relu, linear(10)].\n"
      "  neural digit/2 = net over 0..9.\n"
      "The first argument is a constant with a tensor: see :help load. `learn` trains\n"
-     "the networks that its target depends on.\n",
+     "the networks that its target depends on. The layers are input, linear, conv,\n"
+     "maxpool, relu, tanh, sigmoid, dropout and scale.\n",
      ""},
     {"models",
      "  models.                       the stable models, stratified or not\n"

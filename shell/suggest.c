@@ -56,16 +56,37 @@ static const struct {
               {"evaluate", "on with"},  {"semantics", "for with"}, {"include", "as"},
               {"models", "with"},       {"show", "with"}};
 
+#define FLAG_WORDS "true false"
+
 static const struct {
-    const char *key, *words;
-} OPTION_VALUES[] = {{"method", "fill perceptron paths neural_lp max_neural_lp lnn ntp"},
-                     {"semantics", SEMANTICS_NAMES},
-                     {"kind", "stable supported"},
-                     {"shape", "tree layers"},
-                     {"loss", "rules constraints both"},
-                     {"negatives", "predicates"},
-                     {"distinct", "true false"},
-                     {"header", "true false"}};
+    const char *verb, *key, *words;
+} OPTION_VALUES[] = {
+    {"evaluate", "negatives", "rivals predicates"},
+    {"learn", "all_paths", FLAG_WORDS},
+    {"learn", "constants", FLAG_WORDS},
+    {"learn", "descent", FLAG_WORDS},
+    {"learn", "loss", "likelihood rules constraints both cross_entropy margin"},
+    {"learn", "method", "fill perceptron paths neural_lp max_neural_lp lnn ntp"},
+    {"learn", "negatives", "rivals predicates"},
+    {"learn", "recursion", FLAG_WORDS},
+    {"learn", "refine", FLAG_WORDS},
+    {"learn", "semantics", SEMANTICS_NAMES},
+    {"learn", "shape", "tree layers"},
+    {"load", "channels", "first last"},
+    {"load", "extension", FLAG_WORDS},
+    {"load", "format", "csv tsv jsonl ntriples turtle"},
+    {"load", "header", FLAG_WORDS},
+    {"load", "semantics", "max_product vote sum_product"},
+    {"load", "separator", "tab space"},
+    {"load", "types", "auto symbol number integer"},
+    {"models", "kind", "stable supported"},
+    {"save", "format", "csv tsv jsonl ntriples turtle dlp anyburl"},
+    {"save", "header", FLAG_WORDS},
+    {"save", "queries", "all valid test"},
+    {"save", "separator", "tab space"},
+    {"semantics", "distinct", FLAG_WORDS},
+    {"why", "format", "text dot"},
+};
 
 static bool is(Token token, const char *word)
 {
@@ -213,10 +234,8 @@ static void offer_options(Offer *offer, const Place *place)
         offer_words(offer, topic ? topic->options : "");
         return;
     }
-    if (is(place->verb, "why") && is(place->before_last, "format"))
-        offer_words(offer, "text dot");
     for (size_t i = 0; i < COUNT_OF(OPTION_VALUES); i++)
-        if (is(place->before_last, OPTION_VALUES[i].key))
+        if (is(place->verb, OPTION_VALUES[i].verb) && is(place->before_last, OPTION_VALUES[i].key))
             offer_words(offer, OPTION_VALUES[i].words);
 }
 

@@ -54,7 +54,7 @@ static void fit_axes(Chart *chart)
         most = fmax(most, chart->points.items[i].y);
     }
     chart->x = axis_over(0, last);
-    chart->y = axis_over(least, most);
+    chart->y = least < most ? axis_over(least, most) : axis_over(fmin(least, 0), fmax(most, 0));
 }
 
 static void draw_axes(const Chart *chart, Text *out)
@@ -100,8 +100,11 @@ static void draw_chart(Chart *chart, Text *out)
     if (chart->points.count == 0)
         return;
     fit_axes(chart);
-    text_printf(out, "<figure class=\"chart\"><figcaption><b class=\"%s\">%s</b> from %.3g to %.3g",
-                chart->name, chart->name, chart->points.items[0].y, vec_last(&chart->points).y);
+    text_printf(out, "<figure class=\"chart\"><figcaption><b class=\"%s\">%s</b>", chart->name,
+                chart->name);
+    if (chart->points.count > 1)
+        text_printf(out, " from %.3g to", chart->points.items[0].y);
+    text_printf(out, " %.3g", vec_last(&chart->points).y);
     text_printf(out, "</figcaption>\n<svg class=\"%s\" viewBox=\"0 0 %d %d\" role=\"img\"",
                 chart->name, WIDTH, HEIGHT);
     text_printf(out, " aria-label=\"%s by epoch\">\n", chart->name);

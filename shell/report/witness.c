@@ -5,10 +5,8 @@
 #include "eval/score.h"
 #include "parser/clause.h"
 
-#include <string.h>
-
 /* Most rules meet one of the first few examples; each further sample is GROWTH times as large. */
-enum { FIRST_SAMPLE = 8, GROWTH = 16, LAST_SAMPLE = 2048 };
+enum { FIRST_SAMPLE = 8, GROWTH = 16, LAST_SAMPLE = 2048, MOST_MATCHES = 512 };
 
 typedef struct Search {
     Page page; /* with an arena that ends with the search */
@@ -16,6 +14,15 @@ typedef struct Search {
     const Clause *rule; /* flat */
     bool distinct;
 } Search;
+
+/* In a rule of one step, `not p(X, _)` is about the facts of its own head, among which the example
+ * is hidden. No question can say that, so such literals are checked apart. */
+static bool denies_head(const Search *search, const Literal *literal)
+{
+    Predicate head = search->rule->head.predicate;
+    return literal->kind == LITERAL_NEGATED && literal->atom.predicate == head &&
+           page_is_one_step(&search->page, head);
+}
 
 /* ?- sample(head), body. It asks for every variable that a match binds. */
 static Clause *question_for(const Search *search, Predicate sample)
@@ -34,6 +41,9 @@ static Clause *question_for(const Search *search, Predicate sample)
     for (uint32_t variable = 0; variable < rule->variable_count; variable++)
         if (matched[variable])
             question->head.args[question->head.arity++] = term_variable(variable);
+    for (uint32_t i = rule->body.count; i-- > 0;)
+        if (denies_head(search, &rule->body.literals[i]))
+            clause_remove_literal(question, i);
     clause_add_literal(arena, question, literal_of_atom(guard, false));
     return question;
 }
@@ -57,18 +67,42 @@ static bool has_repeats(const Value *values, uint32_t count)
     return false;
 }
 
-static bool leans_on_itself(const Search *search, const Value *bindings)
+/* NO_VALUE in the pattern stands for anything. */
+static bool row_fits(const Value *pattern, const Value *row, uint32_t arity)
+{
+    for (uint32_t i = 0; i < arity; i++)
+        if (pattern[i] != NO_VALUE && pattern[i] != row[i])
+            return false;
+    return true;
+}
+
+static bool other_fact_fits(const Search *search, const Value *pattern, const Value *example)
+{
+    const Rows *facts =
+        &program_definition(engine_program(search->premises), search->rule->head.predicate)->facts;
+    for (size_t i = 0; i < facts->count; i++)
+        if (row_fits(pattern, rows_at(facts, i), facts->arity) &&
+            !row_fits(example, rows_at(facts, i), facts->arity))
+            return true;
+    return false;
+}
+
+/* Whether the match holds with its own conclusion hidden. */
+static bool stands_alone(const Search *search, const Value *bindings)
 {
     const Clause *rule = search->rule;
-    const Value *head = row_under(search->page.arena, &rule->head, bindings);
+    const Value *example = row_under(search->page.arena, &rule->head, bindings);
     for (uint32_t i = 0; i < rule->body.count; i++) {
         const Literal *literal = &rule->body.literals[i];
-        if (literal->kind == LITERAL_ATOM && literal->atom.predicate == rule->head.predicate &&
-            memcmp(row_under(search->page.arena, &literal->atom, bindings), head,
-                   rule->head.arity * sizeof *head) == 0)
-            return true;
+        if (!literal_has_atom(literal) || literal->atom.predicate != rule->head.predicate)
+            continue;
+        const Value *row = row_under(search->page.arena, &literal->atom, bindings);
+        if (literal->kind == LITERAL_ATOM
+                ? row_fits(row, example, rule->head.arity)
+                : denies_head(search, literal) && other_fact_fits(search, row, example))
+            return false;
     }
-    return false;
+    return true;
 }
 
 /* Leaves the best match in `bindings`, if there is one. */
@@ -78,12 +112,13 @@ static bool choose_match(const Search *search, const Atom *asked, const Answers 
     const uint32_t *order =
         answers->scores ? sort_descending(search->page.arena, answers->scores, answers->rows.count)
                         : NULL;
-    for (size_t i = 0; i < answers->rows.count; i++) {
+    size_t count = answers->rows.count;
+    for (size_t i = 0; i < count; i += 1 + count / MOST_MATCHES) {
         const Value *match = rows_at(&answers->rows, order ? order[i] : i);
         for (uint32_t k = 0; k < asked->arity; k++)
             bindings[asked->args[k].variable] = match[k];
         if (!(search->distinct && has_repeats(match, asked->arity)) &&
-            !leans_on_itself(search, bindings))
+            stands_alone(search, bindings))
             return true;
     }
     return false;

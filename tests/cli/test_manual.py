@@ -42,7 +42,7 @@ def part(title):
 
 def keywords(mdoc):
     """The words on lines that mark some as keywords."""
-    return set(re.findall(r"\w+", " ".join(re.findall(r"^\.(?:.* )?(?:Cm|Ic) .*", mdoc, re.MULTILINE))))
+    return set(re.findall(r"\w+", " ".join(re.findall(r"^\.(?:.* )?(?:Cm|Ic|Ss) .*", mdoc, re.MULTILINE))))
 
 
 class Manual(DlpTest):
@@ -69,11 +69,13 @@ class Manual(DlpTest):
     def check_options(self, start, verb, titles):
         """`start` is a script up to the place of a last option."""
         options = self.required(start + "zzz = 1.", "it takes")
-        values = set().union(*(self.listed(f"{start}{key} = zzz.", f"'{key}' must be") for key in options))
         self.assert_within(options, keywords("".join(map(part, titles))), f"{titles[0]} in dlp(5)")
-        self.assert_within(values, keywords(source("man/dlp.5")), "dlp(5)")
         helped = self.dlp("-i", stdin=f":help {verb}\n").stdout
         self.assert_within(options, helped.partition("Options after `with`:")[2].split(), f":help {verb}")
+        for key in options:
+            values = self.listed(f"{start}{key} = zzz.", f"'{key}' must be")
+            self.assert_within(values, keywords(source("man/dlp.5")), "dlp(5)")
+            self.assertTrue(not values or f'{{"{verb}", "{key}", ' in source("shell/suggest.c"), f"Tab lacks {key}")
 
     def test_options_of_statements(self):
         for before, statement, title in STATEMENTS:
@@ -101,7 +103,7 @@ class Manual(DlpTest):
         self.assertIn("learn", words)
         self.assert_within(set(words) - {"is", "mod"}, keywords(source("man/dlp.5")), "dlp(5)")
         for name in ("editors/vim/syntax/dlp.vim", "editors/textmate/dlp.tmLanguage.json"):
-            self.assert_within(words, re.findall(r"[|(']\\?(\w+)", source(name)), name)
+            self.assert_within(words, re.findall(r"[|(':](\w+)", source(name)), name)
         for verb, lead in (("show", "expected"), ("load", "one of"), ("save", "one of")):
             for subject in self.required(f"{verb} zzz.", lead):
                 self.assertIn(f".It Ic {verb} {subject} ", source("man/dlp.5"))

@@ -124,8 +124,9 @@ class ReportTest(DlpTest):
         proofs = [details.texts("code") for details in sections["Rules"].all("details")]
         facts = {"{1}({0}, {2})".format(*line.split("\t")) for line in self.read("ring.tsv").splitlines()}
         self.assertGreater(len(proofs), 3)
+        self.assertEqual(len(proofs), sum(row[2] != "0" for row in sections["Rules"].table()))
         for _, conclusion, *premises in proofs:
-            self.assertLessEqual({conclusion, *premises}, facts)
+            self.assertLessEqual({conclusion, *(atom for atom in premises if not atom.startswith("not "))}, facts)
             self.assertNotIn(conclusion, premises)
 
     def test_labels_give_a_confusion_matrix_and_misread_images(self):

@@ -103,9 +103,13 @@ int run_within(const Step *step, Join *join)
     return proceed_if(within, step, join);
 }
 
-static int enumerate_range(const Step *step, Join *join, Scalar next, int64_t last)
+static int enumerate_range(const Step *step, Join *join)
 {
-    for (; next.integer <= last; next.integer++) {
+    Scalar bounds[2] = {0};
+    if (!evaluate_collection(step->right, join, bounds))
+        return join->recover(step, join);
+    const int64_t last = bounds[1].integer;
+    for (Scalar next = bounds[0]; next.integer <= last; next.integer++) {
         int level = proceed_with(next, step, join);
         if (level < step->level || (level = spend(join, 1)) != ENDING_DONE)
             return level;
@@ -117,12 +121,12 @@ static int enumerate_range(const Step *step, Join *join, Scalar next, int64_t la
 
 int run_enumerate(const Step *step, Join *join)
 {
+    if (step->right->term->kind == TERM_RANGE)
+        return enumerate_range(step, join);
     uint32_t count = step->right->term->count;
-    Scalar parts[count + 2];
+    Scalar parts[count + 1];
     if (!evaluate_collection(step->right, join, parts))
         return join->recover(step, join);
-    if (step->right->term->kind == TERM_RANGE)
-        return enumerate_range(step, join, parts[0], parts[1].integer);
     for (uint32_t i = 0; i < count; i++) {
         if (is_among(join->context->symbols, parts[i], parts, i))
             continue;

@@ -19,7 +19,7 @@ Engine *engine_fork(Engine *parent, Program *fork, Arena *arena);
 Program *engine_program(const Engine *engine);
 /* Up to date, and valid until the rules next change or the engine is reset. */
 const Dependencies *engine_dependencies(Engine *engine);
-/* Drops all that it has computed. Needed after memory ran out. Cannot fail. */
+/* Drops all that it has computed, as the next call would if memory ran out in one. Cannot fail. */
 void engine_reset(Engine *engine);
 
 /* A place where another part keeps what it has computed for as long as the engine does. */

@@ -265,7 +265,7 @@ static void pack(Arena *arena, Pool *pool, Index *index, const Rows *rows, size_
     Interval interval = direct_interval(index, rows, count);
     if (interval.width > 0)
         move_slots(arena, index, interval);
-    size_t parts = index->direct ? count / (2 * (size_t)interval.width) : 0;
+    size_t parts = interval.width > 0 ? count / (2 * (size_t)interval.width) : 0;
     parts = MIN(parts, MIN(pool_size(pool), count / ROWS_PER_PART + 1));
     if (parts > 0)
         pack_in_parts(arena, pool,

@@ -57,7 +57,7 @@ void index_uncover(Index *index, const Rows *rows, size_t count);
 /* Where the search for a key starts. NULL for one outside a direct index. */
 static ALWAYS_INLINE uint32_t *index_home(const Index *index, const Value *key, uint32_t key_count)
 {
-    if (!index->direct)
+    if (key_count != 1 || !index->direct)
         return index->slots +
                hash_place(row_hash(key, key_count), index->slot_count) * (SLOT_KEY + key_count);
     uint32_t offset = key[0] - index->interval.low;
@@ -68,7 +68,7 @@ static ALWAYS_INLINE uint32_t *index_home(const Index *index, const Value *key, 
 static ALWAYS_INLINE uint32_t *index_slot(const Index *index, const Value *key, uint32_t key_count)
 {
     uint32_t *slot = index_home(index, key, key_count);
-    if (index->direct)
+    if (key_count == 1 && index->direct)
         return slot;
     const uint32_t *end = index->slots + index->slot_count * (SLOT_KEY + key_count);
     while (slot[SLOT_LENGTH] && !row_equal(slot + SLOT_KEY, key, key_count)) {

@@ -7,6 +7,8 @@
 /* Repeats are filtered out of the middle of a join that is expected to have this many matches. */
 static const double ROWS_WORTH_FILTERING = 64;
 
+enum { USUAL_CONSTANTS = 4 };
+
 static Arena *arena_of(const Planner *planner)
 {
     return planner->draft.plan->arena;
@@ -377,9 +379,9 @@ Plan *plan_new(Arena *arena, Catalog *catalog, const Rule *rule, const Request *
     *plan = (Plan){.arena = arena, .catalog = catalog, .rule = rule};
     plan->context = program_context(catalog->program);
     plan->driving = fmax(request->driving, 1);
-    vec_reserve(arena, &plan->registers, rule->clause->variable_count + 4);
-    while (plan->registers.count < rule->clause->variable_count)
-        plan->registers.items[plan->registers.count++] = NO_VALUE;
+    plan->registers.count = rule->clause->variable_count;
+    plan->registers.capacity = plan->registers.count + USUAL_CONSTANTS;
+    plan->registers.items = bindings_new(arena, (uint32_t)plan->registers.capacity);
     Planner planner;
     if (!planner_start(&planner, draft_new(plan, request->given, plan->driving), &rule->body))
         return NULL;

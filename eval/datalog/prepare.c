@@ -8,8 +8,8 @@ static const double OPEN_RANGE = 1000, HUGE_SIZE = 1e30;
 Rule rule_copy(Arena *arena, const Rule *rule)
 {
     Rule copy = *rule;
-    copy.body = (Subgoals){0};
-    vec_reserve(arena, &copy.body, rule->body.count + 1);
+    copy.body =
+        (Subgoals){RAW_ARRAY(arena, Subgoal, rule->body.count + 1), 0, rule->body.count + 1};
     for (; copy.body.count < rule->body.count; copy.body.count++)
         copy.body.items[copy.body.count] = rule->body.items[copy.body.count];
     return copy;

@@ -11,7 +11,7 @@
 #include "eval/datalog/spread.h"
 
 /* When the forward search has its first turn, and how many rows it may then have for each match. */
-enum { MANY_MATCHES = 1 << 12, MATCHES_PER_FACT = 4, ROWS_PER_MATCH = 4 };
+enum { MANY_MATCHES = 1 << 12, MATCHES_PER_FACT = 4, ROWS_PER_MATCH = 16 };
 
 /* A rule, ready to list its matches for a given head. */
 typedef struct Inquiry {

@@ -15,6 +15,7 @@ typedef struct Search {
     const float *tensors;
     size_t most;
     Weights rest; /* the most that the steps after each can multiply a weight by */
+    const uint32_t *orders[MAX_HOPS + 1]; /* for each step, the hops by falling attention */
     Extraction found;
 } Search;
 
@@ -42,6 +43,12 @@ static int by_weight(const void *data, uint32_t a, uint32_t b)
 {
     const Chain *chains = data;
     return (chains[a].weight < chains[b].weight) - (chains[a].weight > chains[b].weight);
+}
+
+static int by_attention(const void *data, uint32_t a, uint32_t b)
+{
+    const float *attention = data;
+    return (attention[a] < attention[b]) - (attention[a] > attention[b]);
 }
 
 static void keep_heaviest(Search *search)
@@ -83,26 +90,42 @@ static double take_hop(const Search *search, const Weights *read, uint32_t place
     return bound;
 }
 
+/* The hops after which a prefix can still pass the threshold. */
+static Indices open_hops(Arena *arena, const Search *search, const Weights *read)
+{
+    size_t count = search->signature->hops.count;
+    bool *listed = NEW_ARRAY(arena, bool, count);
+    Indices places = {0};
+    for (uint32_t step = 1; step <= search->signature->depth; step++) {
+        const float *a = search->tensors + tensor_a(search->signature, step, 0);
+        for (size_t i = 0; i < count; i++) {
+            uint32_t place = search->orders[step][i];
+            if (read->at[step] * a[place] * search->rest.at[step] <= search->found.threshold)
+                break;
+            if (!listed[place])
+                vec_push(arena, &places, place);
+            listed[place] = true;
+        }
+    }
+    return places;
+}
+
 static void visit(Search *search, PathRule path, const Weights *ends);
 
 /* The most promising hop goes first, so that the threshold rises early. */
 static void visit_longer(Search *search, PathRule path, const Weights *read)
 {
-    const Indices *hops = &search->signature->hops;
     Arena *scratch = arena_new(search->scratch);
-    double *bounds = RAW_ARRAY(scratch, double, hops->count);
-    uint32_t *places = RAW_ARRAY(scratch, uint32_t, hops->count), count = 0;
+    Indices places = open_hops(scratch, search, read);
+    double *bounds = RAW_ARRAY(scratch, double, places.count);
     Weights ends;
-    for (uint32_t place = 0; place < hops->count; place++) {
-        bounds[count] = take_hop(search, read, place, &ends);
-        places[count] = place;
-        count += bounds[count] > search->found.threshold;
-    }
-    const uint32_t *order = sort_descending(scratch, bounds, count);
+    for (size_t i = 0; i < places.count; i++)
+        bounds[i] = take_hop(search, read, places.items[i], &ends);
+    const uint32_t *order = sort_descending(scratch, bounds, places.count);
     path.length++;
-    for (uint32_t i = 0; i < count && bounds[order[i]] > search->found.threshold; i++) {
-        take_hop(search, read, places[order[i]], &ends);
-        path.hops[path.length - 1] = hops->items[places[order[i]]];
+    for (size_t i = 0; i < places.count && bounds[order[i]] > search->found.threshold; i++) {
+        take_hop(search, read, places.items[order[i]], &ends);
+        path.hops[path.length - 1] = search->signature->hops.items[places.items[order[i]]];
         visit(search, path, &ends);
     }
     arena_free(scratch);
@@ -130,6 +153,9 @@ Extraction extract_chains(Arena *arena, const Signature *signature, const float 
                      .most = most,
                      .rest = best_completions(signature, tensors),
                      .found.threshold = threshold};
+    for (uint32_t step = 1; step <= signature->depth; step++)
+        search.orders[step] = sort_order(search.scratch, signature->hops.count, by_attention,
+                                         tensors + tensor_a(signature, step, 0));
     visit(&search, path_chain(), &(Weights){{1}});
     keep_heaviest(&search);
     arena_free(search.scratch);

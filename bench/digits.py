@@ -129,7 +129,8 @@ TASKS = {
 def draw(labels: bytes, count: int, random: Random) -> list[Image]:
     """Goes through the images in random orders, with those of rare classes repeated."""
     sizes = Counter(labels)
-    pool = [(f"image{row}", label) for row, label in enumerate(labels) for _ in range(max(sizes.values()) // sizes[label])]
+    pool = [(f"image{row}", label) for row, label in enumerate(labels)
+            for _ in range(max(sizes.values()) // sizes[label])]
     return [image for _ in range(count // len(pool) + 1) for image in random.sample(pool, len(pool))][:count]
 
 
@@ -176,8 +177,9 @@ def show_modes(args: argparse.Namespace) -> None:
 
 
 def show_carry(args: argparse.Namespace) -> None:
-    print_figures("digits, in 2,000 sums", {str(length): Task(f"{CARRY} length({length}).", 2 * length, 2000, add_in_columns)
-                                            for length in args.lengths}, args)
+    tasks = {str(length): Task(f"{CARRY} length({length}).", 2 * length, 2000, add_in_columns)
+             for length in args.lengths}
+    print_figures("digits, in 2,000 sums", tasks, args)
 
 
 def show_torch(args: argparse.Namespace) -> None:

@@ -158,10 +158,10 @@ static Span npy_value(Span header, const char *key)
 
 static const char *read_npy_type(Span text, ElementType *type)
 {
-    static const char kinds[] = "buif"; /* in the order of ElementKind */
+    static const char kinds[] = {'b', 'u', 'i', 'f'}; /* in the order of ElementKind */
     if (text.length < 4)
         return DAMAGED;
-    const char *kind = memchr(kinds, text.bytes[1], strlen(kinds));
+    const char *kind = memchr(kinds, text.bytes[1], sizeof kinds);
     uint32_t size = (uint32_t)(text.bytes[2] - '0');
     bool sized = size == 2 || size == 4 || size == 8 || (size == 1 && text.bytes[1] != 'f');
     if (!kind || !sized || is_digit(text.bytes[3]))

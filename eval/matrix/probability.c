@@ -60,12 +60,28 @@ static Node attempt(Probability *probability, SparseRow literals, size_t extra_s
     return worlds_where(probability->worlds, literals, STEPS_PER_ENTRY * entries + extra_steps);
 }
 
+/* A trial would let a small program get away with a diagram of exponential size, which training
+ * then runs over and over. So first each order gets no steps to spare. */
+static Node compile_tightly(Probability *probability, SparseRow literals)
+{
+    Node node = NONE;
+    bool small =
+        probability->ground->program_matrix.columns.count * STEPS_PER_ENTRY < TRIAL_STEPS / 4;
+    for (OrderKind kind = 0; small && node == NONE && kind < ORDER_KIND_COUNT; kind++) {
+        start_diagram(probability, kind);
+        node = attempt(probability, literals, 0);
+    }
+    return node;
+}
+
 /* Tries the diagram that earlier questions have left, and then each order from the start. */
 static Node compile(Probability *probability, SparseRow literals)
 {
     Node node = NONE;
     if (probability->worlds && diagram_size(probability->worlds->diagram) < MOST_NODES_KEPT)
         node = attempt(probability, literals, MOST_STEPS / 4);
+    if (node == NONE)
+        node = compile_tightly(probability, literals);
     OrderKind best = ORDER_DEPTH_FIRST;
     size_t furthest = 0;
     for (OrderKind kind = 0; node == NONE && kind < ORDER_KIND_COUNT; kind++) {

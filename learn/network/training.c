@@ -105,10 +105,11 @@ static void share_hole(Training *training, uint32_t first, uint32_t count)
     if (members.count > 0)
         unknowns_share(unknowns, training->course.weights,
                        (SparseRow){members.items, (uint32_t)members.count}, 1);
-    for (size_t i = 0; i < unknowns->all.count; i++)
-        if (owners[i] != NONE)
-            unknowns->all.items[i].slot =
-                unknowns->all.items[sparse_row(&copies, owners[i]).columns[0]].slot;
+    for (uint32_t i = 0; i < count; i++) {
+        SparseRow same = sparse_row(&copies, i);
+        for (uint32_t k = 1; k < same.count; k++)
+            unknowns->all.items[same.columns[k]].slot = unknowns->all.items[same.columns[0]].slot;
+    }
 }
 
 static void emit_weights(Training *training)

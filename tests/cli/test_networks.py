@@ -87,7 +87,8 @@ class Networks(DlpTest):
             self.assertAlmostEqual(placed[1], plain[1], places=4)
 
     def test_rules_may_compare_the_names_of_inputs(self):
-        self.learn("first(A, B, X) :- digit(A, X), digit(B, _), A < B. first(A, B, X) :- digit(A, _), digit(B, X), B < A."
+        self.learn("first(A, B, X) :- digit(A, X), digit(B, _), A < B."
+                   "first(A, B, X) :- digit(A, _), digit(B, X), B < A."
                    + "".join(f"pos(first(i{a}, i{b}, {TRUTH[min(a, b, key=str)]}))." for a, b in draws(2)))
 
     def test_long_numbers_with_a_carry(self):
@@ -135,7 +136,8 @@ class Networks(DlpTest):
     def test_a_saved_model_gives_the_same_scores_anywhere(self):
         (self.folder / "my models").mkdir()
         question = "?- sum(i1, i2, S)."
-        scores = self.rows(f'{SETUP}{SUM}{sums()} learn sum/3 with epochs = 2. save rules to "my models/m.dlp". {question}')
+        scores = self.rows(f"""{SETUP}{SUM}{sums()} learn sum/3 with epochs = 2.
+            save rules to "my models/m.dlp". {question}""")
         self.write("m.net.safetensors", "not those of the model")
         load, include = 'load tensors from "images" with prefix = i. ', 'include "my models/m.dlp". '
         self.assertEqual(self.rows(load + include + question), scores)
@@ -160,7 +162,8 @@ class Networks(DlpTest):
         self.assertLess(fresh, .6)
 
     def test_features_need_no_scaling(self):
-        self.write("f.csv", "".join(f"r{row},{5000 + 900 * (row % 2) + row},{row // 2 % 2 / 1000}\n" for row in range(80)))
+        self.write("f.csv", "".join(f"r{row},{5000 + 900 * (row % 2) + row},{row // 2 % 2 / 1000}\n"
+                                    for row in range(80)))
         result = self.results("""load tensors from "f.csv". network net = [linear(8), tanh, linear(2)].
             neural odd/2 = net over {no, yes}. """ + "".join(
             f"{'test' * (row >= 60)} pos(odd(r{row}, {['no', 'yes'][(row + row // 2) % 2]}))." for row in range(80))

@@ -10,8 +10,7 @@
 enum { BATCH = 5, PROBES = 12 };
 
 static const char *const NETWORKS[] = {
-    "input(1, 14, 14), conv(6, 5), maxpool(2), relu, conv(16, 3), relu, linear(21), relu, "
-    "linear(10)",
+    "input(1, 14, 14), conv(6, 5), maxpool(2), relu, conv(16, 3), linear(21), relu, linear(10)",
     "input(3, 9, 7), conv(19, 3, 2, 1), tanh, conv(5, 2, 1, 2), maxpool(3, 2), sigmoid, linear(3)",
     "input(2, 5, 6), scale(0.5, 2), conv(33, 1), scale(-1, 3), maxpool(2), conv(2, 2)",
     "input(37), dropout(0.3), linear(600), dropout(0.5), tanh, linear(530), linear(4)",

@@ -155,7 +155,7 @@ static void find_typical(Counter *counter, const RowSet *entities)
         Hop best = 0;
         for (Hop hop = 0; hop < graph->hop_count; hop++)
             best = counts[hop] > counts[best] ? hop : best;
-        counter->typical[i] = counts[best] > 0 ? best : NONE;
+        counter->typical[i] = counts[best] > 0 && i < 2 ? best : NONE;
         counts[best] = 0;
     }
 }

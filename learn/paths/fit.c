@@ -15,7 +15,7 @@ Family family_of(const PathRule *rule)
 {
     if (rule->anchored)
         return rule->end < ENTITY_SELF ? FAMILY_CLOSED : FAMILY_OPEN;
-    return rule->length <= 2 ? FAMILY_SHORT : FAMILY_LONG;
+    return (Family)MIN(rule->length - 1, FAMILY_LONG);
 }
 
 /* The inputs of every batch. */
@@ -132,28 +132,32 @@ static Descent compile_batches(const Topic *topic, Arena *arena, const Table *ta
     return descent;
 }
 
+/* The lanes are four profiles, each at four strengths of L2. */
+typedef struct Profile {
+    float l1;
+    float l2[FAMILY_COUNT]; /* times the strength */
+} Profile;
+
+static const float STRENGTHS[] = {1.5F, 5, 16, 60};
+static const Profile PROFILES[] = {{0.5F, {0, 1, 2, 1, 3}},
+                                   {1.2F, {0, 1, 4, 1, 2}},
+                                   {2.5F, {0, 1, 2, 1, 1}},
+                                   {0.7F, {0, 1, 8, 3, 10}}};
+/* Rules of one hop are few, and may be all but certain, for a fact or against it. */
+static const float DIRECT_L1 = 0.3F, DIRECT_L2 = 0.3F;
+/* Where many rules of a family reach one fact, each must move slowly. */
+static const float RATES[FAMILY_COUNT] = {3, 0.7F, 0.15F, 0.7F, 0.3F};
+
 /* The penalties are those of the whole loss, of which a step sees one batch. */
 static ParameterGroup family_group(Family family, size_t count, size_t batches)
 {
-    static const float L2[] = {1, 3, 10, 30};
     ParameterGroup group = parameter_group(count * LANES, 0, 0);
     for (int lane = 0; lane < LANES; lane++) {
-        int profile = lane / 4;
-        float l2 = L2[lane % 4] * 1, l1 = (profile & 1) ? 0.1 : 0.6;
-        float rate = 1;
-        if (family == FAMILY_LONG) {
-            l2 *= (profile & 2) ? 8 : 2;
-            rate = 0.3;
-        }
-        if (family == FAMILY_OPEN)
-            l2 *= (profile & 2) ? 4 : 1;
-        if (family == FAMILY_CLOSED) {
-            l2 *= (profile & 2) ? 16 : 4;
-            rate = 0.3;
-        }
-        group.rate[lane] = rate;
-        group.l1[lane] = l1 / (float)batches;
-        group.l2[lane] = l2 / (float)batches;
+        const Profile *profile = &PROFILES[lane / COUNT_OF(STRENGTHS)];
+        float l2 = profile->l2[family] * STRENGTHS[lane % COUNT_OF(STRENGTHS)];
+        group.rate[lane] = RATES[family];
+        group.l1[lane] = (family == FAMILY_DIRECT ? DIRECT_L1 : profile->l1) / (float)batches;
+        group.l2[lane] = (family == FAMILY_DIRECT ? DIRECT_L2 : l2) / (float)batches;
     }
     return group;
 }

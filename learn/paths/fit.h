@@ -7,8 +7,9 @@
 
 /* Rules that are penalised alike. */
 typedef enum Family {
-    FAMILY_SHORT, /* chains of one or two hops */
-    FAMILY_LONG,
+    FAMILY_DIRECT, /* chains of one hop ... */
+    FAMILY_SHORT,  /* ... of two ... */
+    FAMILY_LONG,   /* ... and of more */
     FAMILY_OPEN,   /* anchored, and ending in a variable */
     FAMILY_CLOSED, /* anchored, and ending in a constant */
     FAMILY_COUNT
@@ -16,8 +17,8 @@ typedef enum Family {
 
 Family family_of(const PathRule *rule);
 
-/* The lane to trust where nothing else is known. */
-enum { MIDDLE_LANE = 5 };
+/* The lane with the least penalties, and one that is seldom far from the best. */
+enum { FREEST_LANE = 0, MIDDLE_LANE = 5 };
 
 /* The score at which a labelled example is as likely true as false. */
 #define EVEN_SCORE 4.0

@@ -2,23 +2,16 @@
  * next which rivals matter, and there is a model soon after the start. */
 #include "learn/paths/outcome.h"
 
-#include "base/sort.h"
+#include "learn/paths/prune.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double STAGES[] = {0.1, 0.35, 1}; /* shares of the queries */
 static const double WALK_SHARE = 0.5, LEAST_WORK_PER_QUERY = 5000, MOST_WORK_PER_QUERY = 4e5;
 enum { MOST_ENTRIES = 80 * 1000 * 1000, MOST_VALID_QUERIES = 3000 };
 
-typedef struct Learner {
-    Topic topic;
-    Prospects prospects;
-    Record *records;
-    Weights weights;
-    Table train, valid;
-    uint32_t epochs;
-} Learner;
+/* A smaller weight is taken as 0. Chains reach many facts, so theirs count for more. */
+enum { LEAST_CHAIN_STEPS = 6, LEAST_ANCHORED_STEPS = 25 };
 
 static void add_family(Learner *learner, const Prospects *from, Family family)
 {
@@ -59,7 +52,7 @@ static void extend_table(Learner *learner, Sampler *sampler, double share, uint6
 {
     Topic *topic = &learner->topic;
     Table *table = &learner->train;
-    double allowed = fmax(topic->study->work_per_fact * (double)topic->facts.count, 1e8);
+    double allowed = fmax(2 * topic->study->work_per_fact * (double)topic->facts.count, 1e8);
     while ((double)table->contests.count < share * (double)topic->train.count &&
            (double)table->rows.columns.count < share * MOST_ENTRIES &&
            (double)(topic->walker->work - work_before) < share * allowed &&
@@ -96,70 +89,15 @@ static bool fit_in_stages(Learner *learner)
     return true;
 }
 
-/* What the loss would gain without each rule, roughly: its weight squared, times how often it
- * tells an answer from its rivals. */
-static double *rate_rules(const Learner *learner, Arena *arena)
-{
-    double *saliences = NEW_ARRAY(arena, double, learner->weights.count);
-    const Table *table = &learner->train;
-    for (size_t i = 0; i < table->contests.count; i++) {
-        Contest contest = table->contests.items[i];
-        for (uint32_t j = 0; j < contest.answers + contest.rivals; j++) {
-            SparseRow row = sparse_row(&table->rows, contest.first + j);
-            double share = j < contest.answers ? 1 : 0.3 * contest.answers / contest.rivals;
-            for (uint32_t k = 0; k < row.count; k++)
-                saliences[row.columns[k]] += share;
-        }
-    }
-    for (size_t i = 0; i < learner->weights.count; i++)
-        saliences[i] = pow(saliences[i], 0.5) * fabsf(learner->weights.lanes[i * LANES + (int)0]);
-    return saliences;
-}
-
-static void keep_rules(Learner *learner, size_t count)
-{
-    Arena *arena = learner->topic.arena;
-    Weights *weights = &learner->weights;
-    const uint32_t *order = sort_descending(arena, rate_rules(learner, arena), weights->count);
-    uint32_t *renumbered = RAW_ARRAY(arena, uint32_t, weights->count);
-    for (size_t i = 0; i < weights->count; i++)
-        renumbered[order[i]] = i < count ? 0 : NONE;
-    Weights kept = {.lanes = weights->lanes};
-    for (size_t i = 0; i < weights->count; i++) {
-        if (renumbered[i] == NONE)
-            continue;
-        renumbered[i] = (uint32_t)kept.count;
-        learner->prospects.items[kept.count] = learner->prospects.items[i];
-        learner->records[kept.count] = learner->records[i];
-        memmove(kept.lanes + kept.count * LANES, kept.lanes + i * LANES, LANES * sizeof(float));
-        kept.counts[family_of(&learner->prospects.items[kept.count++].rule)]++;
-    }
-    *weights = kept;
-    learner->prospects.count = kept.count;
-    learner->train = table_select(arena, &learner->train, renumbered);
-    learner->valid = table_select(arena, &learner->valid, renumbered);
-}
-
-/* Rules go a part at a time, so that those left can take over from their near copies. */
-static bool fit_within(Learner *learner, size_t most)
-{
-    while (learner->weights.count > most) {
-        size_t count = learner->weights.count;
-        count = count > 16 * most ? count / 4 : count * 0.7;
-        keep_rules(learner, topic_is_late(&learner->topic, 0.9) ? most : MAX(count, most));
-        if (!fit_table(&learner->topic, &learner->train, &learner->weights, learner->epochs))
-            return false;
-    }
-    return true;
-}
-
 /* To three digits, and to 0 if it hardly counts. */
-static int16_t round_weight(float weight)
+static int16_t round_weight(float weight, const PathRule *rule)
 {
     double steps = fmin(fabs(weight * (double)WEIGHT_STEPS), 30000), unit = 1;
     while (steps >= 1000 * unit)
         unit *= 10;
-    return (int16_t)(steps < 10 ? 0 : copysign(round(steps / unit) * unit, weight));
+    return (int16_t)(steps < (rule->anchored ? LEAST_ANCHORED_STEPS : LEAST_CHAIN_STEPS)
+                         ? 0
+                         : copysign(round(steps / unit) * unit, weight));
 }
 
 static void conclude(Learner *learner, Arena *arena, Outcome *outcome)
@@ -169,7 +107,7 @@ static void conclude(Learner *learner, Arena *arena, Outcome *outcome)
         float *lanes = learner->weights.lanes + i * LANES;
         bool counts = false;
         for (int lane = 0; lane < LANES; lane++) {
-            weighed.weights[lane] = round_weight(lanes[lane]);
+            weighed.weights[lane] = round_weight(lanes[lane], &weighed.rule);
             lanes[lane] = (float)weighed.weights[lane] / WEIGHT_STEPS;
             counts |= weighed.weights[lane] != 0;
         }
@@ -194,8 +132,7 @@ Outcome learn_target(const Study *study, size_t target, double deadline, Arena *
     learner.topic.deadline = deadline;
     find_prospects(&learner);
     Outcome outcome = {0};
-    outcome.diverged =
-        !fit_in_stages(&learner) || (settings->rules && !fit_within(&learner, settings->rules));
+    outcome.diverged = !fit_in_stages(&learner) || !prune_rules(&learner, settings->rules);
     if (!outcome.diverged)
         conclude(&learner, arena, &outcome);
     arena_free(scratch);

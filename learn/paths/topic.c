@@ -1,5 +1,7 @@
 #include "learn/paths/topic.h"
 
+/* The answers of one source are hidden in so many parts at most. */
+enum { FOLDS = 5 };
 /* One fact in ten is set aside, up to a limit. */
 enum { HELD_OUT_ONE_IN = 10, MOST_HELD_OUT = 500 };
 
@@ -90,7 +92,7 @@ Topic topic_new(Arena *arena, const Study *study, const Target *target)
                    .walker = walker_new(arena, study->graph, true),
                    .random = random_stream(study->task->settings.seed, target->predicate)};
     Material train = {as_entities(&topic, &target->train[LABEL_POSITIVE].rows),
-                      as_entities(&topic, &target->train[LABEL_NEGATIVE].rows), .folds = 6,
+                      as_entities(&topic, &target->train[LABEL_NEGATIVE].rows), .folds = FOLDS,
                       .hides_links = study->hides_links};
     Material valid = {as_entities(&topic, &target->valid[LABEL_POSITIVE].rows),
                       as_entities(&topic, &target->valid[LABEL_NEGATIVE].rows), .folds = 1};

@@ -9,7 +9,9 @@
 
 /* What the figures of all targets together count for in the choice of one target's lane, in
  * queries; and how much of the figure a model must gain to be e times as large. */
-static const double POOLED_QUERIES = 1000, PRICE_OF_SIZE = 0.001;
+static const double POOLED_QUERIES = 1000, PRICE_OF_SIZE = 0.002;
+/* The loss is the steadier figure, though not the one that is wanted. */
+static const double LOSS_SHARE = 0.03;
 /* Of `seconds`, for turning the outcomes into a program. */
 static const double RESERVED_SHARE = 0.04;
 
@@ -97,25 +99,27 @@ static void run_targets(Campaign *campaign)
 }
 
 /* A target's validation figure in each lane, less the price of its size, summed over queries. */
-static void rate_lanes(const Outcome *outcome, double figures[LANES])
+static void rate_lanes(const Outcome *outcome, double price, double figures[LANES])
 {
     for (int lane = 0; lane < LANES; lane++) {
         double size = 1;
         for (size_t i = 0; i < outcome->rules.count; i++)
             size += outcome->rules.items[i].weights[lane] != 0;
-        figures[lane] = outcome->marks.gains[lane] - 0.05 * outcome->marks.losses[lane] -
-                        PRICE_OF_SIZE * outcome->marks.count * log(size);
+        figures[lane] = outcome->marks.gains[lane] - LOSS_SHARE * outcome->marks.losses[lane] -
+                        price * outcome->marks.count * log(size);
     }
 }
 
-/* Most targets have too few validation examples to choose alone. */
+/* Most targets have too few validation examples to choose alone. The fewer there are in all, the
+ * less a gain on them says for a larger model. */
 static int *choose_lanes(const Task *task, const Outcome *outcomes)
 {
     double(*figures)[LANES] = arena_raw(task->arena, task->target_count, sizeof *figures);
     double pooled[LANES] = {0}, count = 1;
-    for (size_t i = 0; i < task->target_count; i++) {
-        rate_lanes(&outcomes[i], figures[i]);
+    for (size_t i = 0; i < task->target_count; i++)
         count += outcomes[i].marks.count;
+    for (size_t i = 0; i < task->target_count; i++) {
+        rate_lanes(&outcomes[i], PRICE_OF_SIZE + 0.5 / count, figures[i]);
         for (int lane = 0; lane < LANES; lane++)
             pooled[lane] += figures[i][lane];
     }
@@ -123,21 +127,26 @@ static int *choose_lanes(const Task *task, const Outcome *outcomes)
     for (size_t i = 0; i < task->target_count; i++) {
         for (int lane = 0; lane < LANES; lane++)
             figures[i][lane] += POOLED_QUERIES * pooled[lane] / count;
-        lanes[i] = best_lane(figures[i]);
+        lanes[i] = count > 1 ? best_lane(figures[i]) : FREEST_LANE;
     }
     return lanes;
 }
 
-/* The rules that add most to the training facts come first. A labelled target is predicted above
- * one half. */
+/* Greatest for a heavy rule that is often right and seldom wrong. */
+static double importance(const Weighed *rule, int lane)
+{
+    double right = rule->record.right + 0.5;
+    return rule->weights[lane] * right / sqrt(right + rule->record.wrong);
+}
+
+/* The weights of a labelled target are scaled, so that it is predicted above one half. */
 static void add_rules(Model *model, const Study *study, Predicate target, const Outcome *outcome,
                       int lane)
 {
     Arena *scratch = arena_new(study->task->arena);
     double *importances = RAW_ARRAY(scratch, double, outcome->rules.count);
     for (size_t i = 0; i < outcome->rules.count; i++)
-        importances[i] = outcome->rules.items[i].weights[lane] *
-                         sqrt(outcome->rules.items[i].record.right + 0.5);
+        importances[i] = importance(&outcome->rules.items[i], lane);
     const uint32_t *order = sort_descending(scratch, importances, outcome->rules.count);
     double steps = outcome->labelled ? WEIGHT_STEPS * 2 * EVEN_SCORE : WEIGHT_STEPS;
     for (size_t i = 0; i < outcome->rules.count; i++) {

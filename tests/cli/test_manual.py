@@ -104,8 +104,8 @@ class Manual(DlpTest):
         self.assert_within(set(words) - {"is", "mod"}, keywords(source("man/dlp.5")), "dlp(5)")
         for name in ("editors/vim/syntax/dlp.vim", "editors/textmate/dlp.tmLanguage.json"):
             self.assert_within(words, re.findall(r"[|(':](\w+)", source(name)), name)
-        for verb, lead in (("show", "expected"), ("load", "one of"), ("save", "one of")):
-            for subject in self.required(f"{verb} zzz.", lead):
+        for verb, rest, lead in (("show", "", "expected"), ("load", " from", "one of"), ("save", " to", "one of")):
+            for subject in self.required(f"{verb} zzz{rest}.", lead):
                 self.assertIn(f".It Ic {verb} {subject} ", source("man/dlp.5"))
                 self.assertIn(f"{verb} {subject}", self.dlp("-i", stdin=f":help {verb}\n").stdout)
 

@@ -59,7 +59,8 @@ def numbers(_rng: Random, size: int) -> World:
 def family(rng: Random, size: int) -> World:
     names = [f"p{i}" for i in range(size)]
     mother, father = ({(rng.choice(names[sex:i:2]), names[i]) for i in range(4, size)} for sex in (0, 1))
-    return facts("mother", set(mother)) + facts("father", set(father)), composed({*mother, *father}, {*mother, *father}), names
+    parent: set[Row] = {*mother, *father}
+    return facts("mother", set(mother)) + facts("father", set(father)), composed(parent, parent), names
 
 
 def graph(rng: Random, size: int) -> World:

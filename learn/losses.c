@@ -82,15 +82,14 @@ static Slot shortfall(Code *code, Slot high, Slot low, Slot margin)
 Slot loss_margin(Code *code, const Sample *sample, const Slot *scores, double margin)
 {
     Slots terms = {0}, rivals = {0};
-    Slot whole = code_constant(code, margin), half = code_constant(code, margin / 2),
-         middle = code_constant(code, 0.5);
+    Slot whole = code_constant(code, margin), half = code_constant(code, margin / 2);
     for (size_t q = 0; q < sample->queries.count; q++) {
         const Query *query = &sample->queries.items[q];
         rivals.count = 0;
         vec_push(code->arena, &rivals, SLOT_ZERO);
         for (size_t i = 0; i < query->rivals.count; i++)
             vec_push(code->arena, &rivals, scores[query->rivals.items[i]]);
-        Slot best = code_emit(code, OP_MAX, rivals.items, rivals.count);
+        Slot best = code_emit(code, OP_LOG_SUM_EXP, rivals.items, rivals.count);
         for (size_t i = 0; i < query->positives.count; i++)
             if (!sample->items.items[query->positives.items[i]].held_out)
                 vec_push(code->arena, &terms,
@@ -100,8 +99,8 @@ Slot loss_margin(Code *code, const Sample *sample, const Slot *scores, double ma
         bool positive = sample->items.items[i].label == LABEL_POSITIVE;
         if (!sample->items.items[i].held_out)
             vec_push(code->arena, &terms,
-                     shortfall(code, positive ? scores[i] : middle, positive ? middle : scores[i],
-                               half));
+                     shortfall(code, positive ? scores[i] : SLOT_ZERO,
+                               positive ? SLOT_ZERO : scores[i], half));
     }
     return code_emit(code, OP_SUM, terms.items, terms.count);
 }

@@ -15,8 +15,9 @@ Slot loss_cross_entropy(Code *code, const Sample *sample, const Slot *scores, bo
 /* For each query and each of its positive items that is not held out: minus the logarithm of its
  * share in a softmax over itself and the rivals. */
 Slot loss_softmax(Code *code, const Sample *sample, const Slot *scores);
-/* Asks each positive item that is not held out to beat the best rival of each of its queries by
- * `margin`; without queries, asks each item to lie half of that on its side of 0.5. */
+/* Asks each positive item that is not held out to lead the rivals of each of its queries by
+ * `margin`; their soft maximum, so that each feels it. Without queries, asks each item to lie half
+ * of that on its side of 0. */
 Slot loss_margin(Code *code, const Sample *sample, const Slot *scores, double margin);
 
 #endif

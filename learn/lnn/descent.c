@@ -10,7 +10,7 @@
 
 enum { DEFAULT_EPOCHS = 300, MACHINES = 2, CHECKS = 10 };
 
-static const double DEFAULT_RATE = 0.03, FIRST_LEAK = 0.2, MARGIN = 0.9, STEEPNESS = 8;
+static const double DEFAULT_RATE = 0.03, FIRST_LEAK = 0.2, MARGIN = 0.5, STEEPNESS = 8;
 /* Keeps a point inside its cone when it is rounded for printing. */
 static const float LEAST_SLACK = 0.01F;
 
@@ -43,8 +43,6 @@ typedef struct Descent {
 static Slot emit_misfit(const Network *network, LnnLoss loss, Arena *arena)
 {
     Code *code = network->formula->code;
-    if (loss == LNN_MARGIN)
-        return loss_margin(code, network->sample, network->scores, MARGIN);
     Slot *chances = RAW_ARRAY(arena, Slot, network->sample->items.count);
     Slot steepness = code_constant(code, STEEPNESS), middle = code_constant(code, 0.5);
     bool ranked = network->sample->queries.count > 0;
@@ -52,8 +50,10 @@ static Slot emit_misfit(const Network *network, LnnLoss loss, Arena *arena)
         Slot lead = ranked ? network->scores[i]
                            : code_binary(code, OP_SUBTRACT, network->scores[i], middle);
         Slot logit = code_binary(code, OP_PRODUCT, lead, steepness);
-        chances[i] = ranked ? logit : code_unary(code, OP_SIGMOID, logit);
+        chances[i] = ranked || loss == LNN_MARGIN ? logit : code_unary(code, OP_SIGMOID, logit);
     }
+    if (loss == LNN_MARGIN)
+        return loss_margin(code, network->sample, chances, MARGIN * STEEPNESS);
     return ranked ? loss_softmax(code, network->sample, chances)
                   : loss_cross_entropy(code, network->sample, chances, false);
 }

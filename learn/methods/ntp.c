@@ -7,8 +7,6 @@
 #include "learn/ntp/decode.h"
 #include "learn/ntp/proofs.h"
 
-#include <math.h>
-
 enum { DEFAULT_COPIES = 3, DEFAULT_TOP_K = 4, DEFAULT_EPOCHS = 100 };
 
 static const double DEFAULT_RATE = 0.03, FIRST_SPREAD = 0.2, LEAST_CHANCE = 1e-3;
@@ -58,33 +56,49 @@ static Slot weight_of(void *data, const Clause *clause)
     return unification == NONE ? NONE : training->similarities[unification];
 }
 
-/* Equation 2, for each proof that is explored. Rivals together weigh no more than the examples do,
- * as if each example had been corrupted once. */
+/* All positive items, and about as many negative ones, as if each example had been corrupted once.
+ * The items go to `items`, and their atoms are returned. */
+static Indices draw_items(const Training *training, const Sample *sample, Indices *items)
+{
+    Arena *arena = training->task->arena;
+    Random random = random_stream(training->task->settings.seed, 1);
+    double counts[LABEL_COUNT] = {1, 1};
+    for (size_t i = 0; i < sample->items.count; i++)
+        counts[sample->items.items[i].label]++;
+    Indices atoms = {0};
+    for (uint32_t i = 0; i < sample->items.count; i++) {
+        const Item *item = &sample->items.items[i];
+        if (!item->rival ||
+            random_uniform(&random) * counts[LABEL_NEGATIVE] < counts[LABEL_POSITIVE]) {
+            vec_push(arena, items, i);
+            vec_push(arena, &atoms, item->atom);
+        }
+    }
+    return atoms;
+}
+
+/* Equation 2, for each proof that is explored. */
 static Slot emit_loss(Training *training, const Sample *sample, Arena *arena)
 {
     Code *code = training->code;
-    Proofs *proofs = proofs_new(arena, sample->ground, code, (Leaves){training, weight_of, NULL},
-                                training->top_k);
+    Indices items = {0}, atoms = draw_items(training, sample, &items);
+    Leaves leaves = {training, weight_of, NULL};
+    Proofs *proofs = proofs_new(arena, sample->ground, code, leaves, training->top_k, &atoms);
     Slot least = code_constant(code, LEAST_CHANCE),
          above_one = code_constant(code, 1 + LEAST_CHANCE);
-    Slots logs[LABEL_COUNT] = {0}, scores = {0};
-    double items[LABEL_COUNT] = {0};
-    for (size_t i = 0; i < sample->items.count; i++) {
-        const Item *item = &sample->items.items[i];
-        items[item->label]++;
+    Slots logs = {0}, scores = {0};
+    for (size_t i = 0; i < items.count; i++) {
+        bool positive = sample->items.items[items.items[i]].label == LABEL_POSITIVE;
         scores.count = 0;
-        proofs_list(proofs, item->atom, training->all_paths, &scores);
+        proofs_list(proofs, atoms.items[i], training->all_paths, &scores);
         for (size_t j = 0; j < scores.count; j++) {
-            Slot chance = item->label == LABEL_POSITIVE
-                              ? code_binary(code, OP_SUM, scores.items[j], least)
-                              : code_binary(code, OP_SUBTRACT, above_one, scores.items[j]);
-            vec_push(arena, &logs[item->label], code_unary(code, OP_LOG, chance));
+            Slot chance = positive ? code_binary(code, OP_SUM, scores.items[j], least)
+                                   : code_binary(code, OP_SUBTRACT, above_one, scores.items[j]);
+            vec_push(arena, &logs, code_unary(code, OP_LOG, chance));
         }
     }
-    Slot terms[] = {code_emit(code, OP_SUM, logs[0].items, logs[0].count), code_constant(code, -1),
-                    code_emit(code, OP_SUM, logs[1].items, logs[1].count),
-                    code_constant(code, -fmin(1, (items[0] + 1) / (items[1] + 1)))};
-    return code_emit(code, OP_DOT, terms, COUNT_OF(terms));
+    return code_binary(code, OP_SUBTRACT, SLOT_ZERO,
+                       code_emit(code, OP_SUM, logs.items, logs.count));
 }
 
 static bool compile(Training *training, Arena *arena)

@@ -51,12 +51,13 @@ static Best both(Proofs *proofs, const Best *a, const Best *b)
     return close_list(proofs, base);
 }
 
-static Best of_body(Proofs *proofs, uint32_t rule)
+static Best of_body(Proofs *proofs, uint32_t rule, uint32_t most)
 {
     SparseRow literals = sparse_row(&proofs->ground->program_matrix, rule);
     Best best = {{SLOT_ONE}, 1};
     for (uint32_t i = 0; i < literals.count; i++) {
         Best own = proofs->atoms[ground_literal_atom(literals.columns[i])];
+        own.count = MIN(own.count, most);
         if (ground_literal_negated(literals.columns[i]))
             own = (Best){
                 {code_unary(proofs->code, OP_NOT, own.count > 0 ? own.slots[0] : SLOT_ZERO)}, 1};
@@ -69,14 +70,18 @@ static Best of_body(Proofs *proofs, uint32_t rule)
 static Best of_path(Proofs *proofs, SparseRow *rules)
 {
     const Clause *clause = proofs->ground->rules.items[rules->columns[0]].clause;
-    size_t base = open_list(proofs), instances = 0;
-    Best last = {0};
-    for (; rules->count > 0 && proofs->ground->rules.items[rules->columns[0]].clause == clause;
-         rules->columns++, rules->count--) {
-        last = of_body(proofs, rules->columns[0]);
-        push_all(proofs, &last);
+    uint32_t instances = 0;
+    while (instances < rules->count &&
+           proofs->ground->rules.items[rules->columns[instances]].clause == clause)
         instances++;
+    /* Where there are instances enough to fill the list, each offers only its best proof. */
+    size_t base = open_list(proofs);
+    Best last = {0};
+    for (uint32_t i = 0; i < instances; i++) {
+        last = of_body(proofs, rules->columns[i], instances >= proofs->top_k ? 1 : MOST_PROOFS);
+        push_all(proofs, &last);
     }
+    *rules = (SparseRow){rules->columns + instances, rules->count - instances};
     Best matches = instances == 1 ? last : close_list(proofs, base);
     proofs->stack.count = base;
     Best weight = {{SLOT_ONE}, 1};
@@ -101,20 +106,19 @@ static Best of_atom(Proofs *proofs, uint32_t atom)
     return best;
 }
 
-Proofs *proofs_new(Arena *arena, const Ground *ground, Code *code, Leaves leaves, uint32_t top_k)
+Proofs *proofs_new(Arena *arena, const Ground *ground, Code *code, Leaves leaves, uint32_t top_k,
+                   const Indices *goals)
 {
     Proofs *proofs = NEW(arena, Proofs);
     *proofs = (Proofs){arena,  ground, code,
                        leaves, top_k,  .atoms = NEW_ARRAY(arena, Best, ground->atoms.count)};
     Sparse graph = ground_graph(arena, ground);
     Components components = sparse_components(arena, &graph);
-    /* An atom that has no user is emitted only when it is listed. */
     bool *used = NEW_ARRAY(arena, bool, ground->atoms.count);
-    for (uint32_t atom = 0; atom < ground->atoms.count; atom++) {
-        SparseRow uses = sparse_row(&graph, atom);
-        for (uint32_t i = 0;
-             ground_semantics(ground, atom)->kind == SEMANTICS_MAX_MIN && i < uses.count; i++)
-            used[uses.columns[i]] = true;
+    for (size_t i = 0; i < goals->count; i++) {
+        SparseRow uses = sparse_row(&graph, goals->items[i]);
+        for (uint32_t j = 0; j < uses.count; j++)
+            used[uses.columns[j]] = true;
     }
     sparse_reach(arena, &graph, used);
     for (size_t i = 0; i < components.members.columns.count; i++) {

@@ -17,9 +17,10 @@ typedef struct Best {
 typedef struct Proofs Proofs;
 
 /* `leaves.weight` may give NONE, for the weight as written. An edge that closes a cycle is cut. */
-Proofs *proofs_new(Arena *arena, const Ground *ground, Code *code, Leaves leaves, uint32_t top_k);
+Proofs *proofs_new(Arena *arena, const Ground *ground, Code *code, Leaves leaves, uint32_t top_k,
+                   const Indices *goals);
 
-/* Adds to `out` the scores of an atom's best proofs: of all, or of those along each path, which is
+/* Adds to `out` the scores of a goal's best proofs: of all, or of those along each path, which is
  * each clause for it. */
 void proofs_list(Proofs *proofs, uint32_t atom, bool each_path, Slots *out);
 

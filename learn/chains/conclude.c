@@ -44,7 +44,8 @@ static void extract_target(void *data, size_t index, unsigned worker)
     Extraction *extraction = &conclusion->extractions[index];
     (void)worker;
     *extraction = extract_chains(arena, &quest->terrain.signature, quest->terrain.tensors[index],
-                                 conclusion->thresholds[index], conclusion->most);
+                                 conclusion->thresholds[index], conclusion->most,
+                                 &quest->task->context->budget);
     drop_restatement(extraction, target->predicate);
     if (quest->combine == OP_MAX_DOT)
         conclusion->coverages[index] = chains_coverage(arena, quest, target, extraction);

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+enum { HURRIED_MOST = 1000 };
+
 /* For each step, a weight. */
 typedef struct Weights {
     double at[MAX_HOPS + 2];
@@ -14,6 +16,7 @@ typedef struct Search {
     const Signature *signature;
     const float *tensors;
     size_t most;
+    const Budget *budget;
     Weights rest; /* the most that the steps after each can multiply a weight by */
     const uint32_t *orders[MAX_HOPS + 1]; /* for each step, the hops by falling attention */
     Extraction found;
@@ -137,6 +140,9 @@ static void visit(Search *search, PathRule path, const Weights *ends)
     Chain chain = {path, read.at[search->signature->depth + 1]};
     if (chain.weight > search->found.threshold)
         vec_push(search->arena, &search->found.chains, chain);
+    if (search->budget && search->found.chains.count % HURRIED_MOST == HURRIED_MOST - 1 &&
+        budget_expired(search->budget))
+        search->most = MIN(search->most, HURRIED_MOST);
     if (search->found.chains.count / 2 > search->most)
         keep_heaviest(search);
     if (path.length < search->signature->depth)
@@ -144,13 +150,14 @@ static void visit(Search *search, PathRule path, const Weights *ends)
 }
 
 Extraction extract_chains(Arena *arena, const Signature *signature, const float *tensors,
-                          double threshold, size_t most)
+                          double threshold, size_t most, const Budget *budget)
 {
     Search search = {.arena = arena,
                      .scratch = arena_new(arena),
                      .signature = signature,
                      .tensors = tensors,
                      .most = most,
+                     .budget = budget,
                      .rest = best_completions(signature, tensors),
                      .found.threshold = threshold};
     for (uint32_t step = 1; step <= signature->depth; step++)

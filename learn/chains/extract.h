@@ -16,9 +16,10 @@ typedef struct Extraction {
     double threshold;
 } Extraction;
 
-/* Raises the threshold as far as it takes to leave at most `most` chains. */
+/* Raises the threshold as far as it takes to leave at most `most` chains, and fewer once
+ * `budget` has expired, if that is not NULL. */
 Extraction extract_chains(Arena *arena, const Signature *signature, const float *tensors,
-                          double threshold, size_t most);
+                          double threshold, size_t most, const Budget *budget);
 /* The weight of the heaviest chain. */
 double heaviest_chain(const Signature *signature, const float *tensors);
 

@@ -196,7 +196,8 @@ static void mark_trues(Block *block)
         const Probe *probe = &block->probes[lane];
         SparseRow answers = graph_ends(block->terrain->known, probe->source, probe->hop);
         for (uint32_t i = 0; i < answers.count; i++)
-            if (block->places[answers.columns[i]] != NONE)
+            if (answers.columns[i] < graph_entity_count(block->terrain->graph) &&
+                block->places[answers.columns[i]] != NONE)
                 block->trues.items[block->places[answers.columns[i]]] |= 1U << lane;
     }
 }

@@ -29,7 +29,7 @@ typedef Vec(Probe) Probes;
 typedef struct Terrain {
     Context *context;
     const Graph *graph;
-    const Graph *known; /* what is true of the targets, over the same entities */
+    const Graph *known; /* what is true of the targets, over the same entities and perhaps more */
     Signature signature;
     float **tensors; /* for each target */
 } Terrain;

@@ -57,8 +57,7 @@ Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates
         graph_add_relation(graph, predicate, &rows);
     }
     for (size_t i = 0; i < task->target_count; i++) {
-        if (!task->targets[i].own_facts)
-            add_constants(graph, task->targets[i].train);
+        add_constants(graph, task->targets[i].train);
         add_constants(graph, task->targets[i].valid);
     }
     graph_finish(graph);

@@ -87,6 +87,10 @@ class NeuralLpTest(DlpTest):
                 predicted = {(answer["X"], answer["Y"]) for answer in answers["answers"] if answer["score"] > 0.5}
                 self.assertEqual(predicted, {(i, i + 2) for i in range(11)})
 
+    def test_own_facts_beside_negative_examples_with_new_constants(self):
+        script = FACTS + "neg(reports_to(nobody, b1)). neg(reports_to(p1, f1)).\n" + learn("max_neural_lp")
+        self.assertIn(PLANTED, self.script(script).stdout)
+
     def test_a_later_target_leaves_an_earlier_model_alone(self):
         for method in METHODS:
             with self.subTest(method):

@@ -100,7 +100,7 @@ static Rows all_pairs(World *world)
 static const bool *derive(World *world, double threshold)
 {
     Extraction found =
-        extract_chains(world->arena, world->signature, world->tensors, threshold, SIZE_MAX);
+        extract_chains(world->arena, world->signature, world->tensors, threshold, SIZE_MAX, NULL);
     for (size_t i = 0; i < found.chains.count; i++)
         program_add_clause(world->fixture->program,
                            path_rule_clause(world->arena, world->graph, world->target,
@@ -200,7 +200,7 @@ static void pruning_loses_no_chain(void **state)
         double threshold = random_threshold(&world);
         size_t most = 1 + random_below(&world.random, 30);
         Extraction found =
-            extract_chains(world.arena, world.signature, world.tensors, threshold, most);
+            extract_chains(world.arena, world.signature, world.tensors, threshold, most, NULL);
         assert_true(found.chains.count <= most);
         assert_int_equal(found.chains.count, count_above(&world, path_chain(), found.threshold));
         assert_true(found.threshold == threshold ||

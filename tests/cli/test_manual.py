@@ -51,6 +51,7 @@ class Manual(DlpTest):
         self.write("e.tsv", "1\t2\t3\n")
         self.write("a.idx", idx([1, 2, 2], [0] * 4))
         self.write("images/a.png", png([[0]]))
+        self.wordless = {}  # for each verb, the options that have turned out to take no words
 
     def listed(self, script, lead):
         """The words of a list such as "a, b or c" that follows `lead` in the error; none if there is no such list."""
@@ -72,10 +73,12 @@ class Manual(DlpTest):
         self.assert_within(options, keywords("".join(map(part, titles))), f"{titles[0]} in dlp(5)")
         helped = self.dlp("-i", stdin=f":help {verb}\n").stdout
         self.assert_within(options, helped.partition("Options after `with`:")[2].split(), f":help {verb}")
-        for key in options:
+        for key in options - self.wordless.setdefault(verb, set()):
             values = self.listed(f"{start}{key} = zzz.", f"'{key}' must be")
             self.assert_within(values, keywords(source("man/dlp.5")), "dlp(5)")
             self.assertTrue(not values or f'{{"{verb}", "{key}", ' in source("shell/suggest.c"), f"Tab lacks {key}")
+            if not values:
+                self.wordless[verb].add(key)
 
     def test_options_of_statements(self):
         for before, statement, title in STATEMENTS:

@@ -129,6 +129,16 @@ class ReportTest(DlpTest):
             self.assertLessEqual({conclusion, *(atom for atom in premises if not atom.startswith("not "))}, facts)
             self.assertNotIn(conclusion, premises)
 
+    def test_every_method_gets_a_page(self):
+        self.write_ring()
+        for method in ("fill", "perceptron", "paths", "neural_lp", "max_neural_lp", "lnn", "ntp"):
+            with self.subTest(method):
+                using = "using chain" if method in ("fill", "ntp") else ""
+                page = self.page(f"""load triples from "ring.tsv".  use templates.
+                    learn skip/2 {using} with method = {method}, epochs = 20, report = "r.html".""")
+                self.assertTrue(page.sections["Rules"].texts("details"))
+                self.assertIn("Matrices", page.sections)
+
     def test_labels_give_a_confusion_matrix_and_misread_images(self):
         self.write_images()
         page = self.page(NETWORK + """

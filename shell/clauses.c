@@ -45,9 +45,21 @@ static bool is_plain_fact(const Clause *clause)
     return clause->body.count == 0 && atom_to_row(&clause->head, NULL);
 }
 
+bool accepts_clauses(Session *session, Predicate predicate, Location where)
+{
+    if (predicate == NO_PREDICATE || !program_definition(session->program, predicate)->neural)
+        return true;
+    report_error(session->context, where, "%s is neural, so it takes no facts or rules",
+                 predicate_label(session->scratch, session->context->symbols, predicate));
+    return report_hint(session->context, "labels are examples: pos(...), or `load ... as train`");
+}
+
 bool run_clause(Session *session, const Statement *statement)
 {
     const Clause *clause = statement->clause;
+    if (clause->kind == CLAUSE_RULE &&
+        !accepts_clauses(session, clause->head.predicate, clause->where))
+        return false;
     if (!is_plain_fact(clause) && !engine_check_calls(session->engine, clause))
         return false;
     if (is_shorthand(clause) && !session->check_only)
@@ -59,7 +71,8 @@ bool run_clause(Session *session, const Statement *statement)
 bool run_choice(Session *session, const Statement *statement)
 {
     for (uint32_t i = 0; i < statement->count; i++)
-        if (!engine_check_calls(session->engine, &statement->clause[i]))
+        if (!accepts_clauses(session, statement->clause[i].head.predicate, statement->where) ||
+            !engine_check_calls(session->engine, &statement->clause[i]))
             return false;
     program_add_choice(session->program, statement->clause, statement->count);
     return true;

@@ -10,4 +10,7 @@ bool run_semantics(Session *session, const Statement *statement);
 bool run_foreign(Session *session, const Statement *statement);
 bool run_retract(Session *session, const Statement *statement);
 
+/* Fails for a neural predicate, whose network would overrule any fact or rule for it. */
+bool accepts_clauses(Session *session, Predicate predicate, Location where);
+
 #endif

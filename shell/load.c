@@ -1,4 +1,5 @@
 /* `load p/2` and `load triples`: the rows of a data file become facts or examples. */
+#include "shell/clauses.h"
 #include "shell/statements.h"
 
 #include "base/hash.h"
@@ -61,7 +62,8 @@ bool run_load_relation(Session *session, const Statement *statement)
     Context *context = session->context;
     const Named *target = &statement->predicates.items[0];
     const char *path = find_file(session, statement), *prefix = NULL;
-    if (!path)
+    if (!path ||
+        (!statement->has_split && !accepts_clauses(session, target->predicate, target->where)))
         return false;
     if (holds_tensor(path))
         return run_load_labels(session, statement, path);

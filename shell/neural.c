@@ -119,10 +119,6 @@ bool run_load_labels(Session *session, const Statement *statement, const char *p
     const Neural *neural = program_definition(session->program, predicate)->neural;
     TensorSource source = {context, path, statement->path_where, &statement->options};
     Rows rows = {.arity = predicate_arity(context->symbols, predicate)};
-    if (neural && !statement->has_split)
-        return report_error(context, statement->where,
-                            "the labels of a neural predicate are examples: load them `as train`, "
-                            "`as valid` or `as test`");
     if (!options_allow(context, source.options, "loading labels from an array", "prefix") ||
         !labels_read(&source, session->scratch, &rows) ||
         (neural && !name_classes(&source, neural, &rows)))

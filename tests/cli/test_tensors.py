@@ -146,6 +146,7 @@ class Tensors(DlpTest):
                 ("network n = [input(4000, 4000), ", "conv(2, 1)].", "16777216"),
                 ("network n = [input(100000), ", "linear(100000)].", "weights"),
                 ('load tensors from "a". load tensors from "b" with prefix = b. network ', "n = [relu].", "input(2)"),
+                (f"{NET} ", "p(a, b).", "takes no facts"),
                 ("neural p/2 = ", "n over 0..1.", "no network n"),
                 ("network n = [input(3), relu]. neural p/2 = n over ", "0..9.", "10 classes, but n has 3"),
                 ("network n = [relu]. neural p/2 = n over {a, ", "a}.", "twice"),

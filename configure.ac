@@ -5,7 +5,8 @@ AC_CONFIG_AUX_DIR([build-aux])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall])
 AM_SILENT_RULES([yes])
 
-: ${CFLAGS="-O2 -g"} ${AR_FLAGS=cr}
+: ${CFLAGS="-O2 -g"} ${AR_FLAGS=cr} ${ARFLAGS=cr}
+AC_SUBST([ARFLAGS])
 AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
@@ -28,6 +29,15 @@ AS_IF([test "$with_readline" != no], [
     AC_CHECK_LIB([readline], [rl_callback_handler_install],
         [AC_SUBST([READLINE_LIBS], [-lreadline]) AC_DEFINE([HAVE_READLINE], [1])],
         [AC_MSG_ERROR([GNU readline is missing: install it, or use --without-readline])])])
+
+AC_ARG_WITH([mpi],
+    [AS_HELP_STRING([--without-mpi], [do not build dlp-mpi, even where MPI is installed])],
+    [], [with_mpi=check])
+have_mpi=no
+AS_IF([test "$with_mpi" != no], [PKG_CHECK_MODULES([MPI], [ompi-c], [have_mpi=yes], [:])])
+AS_IF([test "$with_mpi$have_mpi" = yesno],
+    [AC_MSG_ERROR([Open MPI is missing: install it, or set MPI_CFLAGS and MPI_LIBS])])
+AM_CONDITIONAL([HAVE_MPI], [test "$have_mpi" = yes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

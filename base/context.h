@@ -36,6 +36,8 @@ typedef enum Severity {
  * from an arena. A message may hold users' text as it is. */
 typedef void ReportSink(void *data, Severity severity, Location where, const char *message);
 
+typedef struct Cluster Cluster;
+
 typedef struct Context {
     Budget budget;
     Arena *arena; /* the root: lives as long as the context */
@@ -44,6 +46,7 @@ typedef struct Context {
     Arena *scratch;
     Symbols *symbols;
     Pool *pool;
+    Cluster *cluster; /* NULL for a process on its own */
     CpuLevel kernels;
     uint64_t seed;
     bool safe; /* no foreign functions, no writing */

@@ -4,6 +4,7 @@
 #ifndef DLP_BASE_SYMBOLS_H
 #define DLP_BASE_SYMBOLS_H
 
+#include "base/parcel.h"
 #include "base/vec.h"
 
 /* An integer in [-2^30, 2^30) is held in the word itself, offset so that words keep its order.
@@ -70,5 +71,16 @@ bool predicate_is_hidden(const Symbols *symbols, Predicate predicate);
 Value predicate_name(const Symbols *symbols, Predicate predicate);
 uint32_t predicate_arity(const Symbols *symbols, Predicate predicate);
 size_t predicate_count(const Symbols *symbols);
+
+/* How far a table had grown. */
+typedef struct SymbolsMark {
+    size_t constants, predicates;
+} SymbolsMark;
+
+SymbolsMark symbols_mark(const Symbols *symbols);
+/* Packs the constants and the hidden predicates that are new since a mark. */
+void symbols_pack(const Symbols *symbols, SymbolsMark since, Parcel *parcel);
+/* Adds those that this table lacks. They may get other numbers than they had. */
+void symbols_unpack(Symbols *symbols, Parcel *parcel);
 
 #endif

@@ -26,7 +26,7 @@ bool file_has_extension(const char *path, const char *extensions);
 /* A file that takes the place of the old one only when it is committed. If its arena goes first,
  * nothing is left of it. A path that ends in .gz is compressed. Refused under `safe`.
  * A link is followed, and the old file's mode is kept. "-" (standard output), devices and pipes are
- * written directly. */
+ * written directly. In a cluster, what any rank but the leader writes goes nowhere. */
 typedef struct OutputFile OutputFile;
 
 OutputFile *file_create(Context *context, Arena *arena, const char *path, Location where);

@@ -2,6 +2,8 @@
  * flushed to the disk and then renamed over the old one. */
 #include "io/file.h"
 
+#include "base/cluster.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -113,7 +115,9 @@ static void open_output(OutputFile *file, Arena *arena)
     struct stat old;
     bool dash = strcmp(file->path, "-") == 0, exists = !dash && stat(file->path, &old) == 0;
     int stream = dash ? STDOUT_FILENO : exists ? standard_stream(&old) : -1;
-    if (stream >= 0) {
+    if (cluster_follows(file->context->cluster)) {
+        file->descriptor = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    } else if (stream >= 0) {
         fflush(stdout);
         file->descriptor = fcntl(stream, F_DUPFD_CLOEXEC, 0);
     } else if (exists && !S_ISREG(old.st_mode)) {

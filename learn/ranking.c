@@ -1,6 +1,7 @@
 #include "learn/ranking.h"
 
 #include "learn/examples.h"
+#include "learn/muster.h"
 #include "learn/queries.h"
 
 #include <math.h>
@@ -57,7 +58,12 @@ typedef struct Ranking {
     Arena *arena;
     Map constants; /* numbers them from 0 */
     Tally *tallies;
-    /* Of one predicate in one direction, for each query: */
+    size_t slices; /* of the queries, one for each process; 0 if each is to do them all */
+    /* Of one predicate in one direction: */
+    Hop hop;
+    const Rows *sources;
+    size_t first; /* the query that the slice under way starts with */
+    /* For each of its queries: */
     Sparse wanted, known; /* the numbers of its examples; and of all its true answers, once each */
     Ranks *ranks;
 } Ranking;
@@ -125,6 +131,7 @@ static void rank_query(void *data, size_t index, Reply *answers, size_t count, u
 {
     const Ranking *ranking = data;
     Tally *tally = &ranking->tallies[worker];
+    index += ranking->first;
     SparseRow known = sparse_row(&ranking->known, index);
     SparseRow wanted = sparse_row(&ranking->wanted, index);
     for (uint32_t i = 0; i < known.count; i++)
@@ -153,22 +160,76 @@ static Sparse numbered(const Ranking *ranking, Sparse values)
     return values;
 }
 
+static size_t slice_start(const Ranking *ranking, size_t slice)
+{
+    return ranking->sources->count * slice / MAX(ranking->slices, 1U);
+}
+
+static size_t slice_length(const Ranking *ranking, size_t slice)
+{
+    return slice_start(ranking, slice + 1) - slice_start(ranking, slice);
+}
+
+static bool rank_slice(void *data, size_t slice)
+{
+    Ranking *ranking = data;
+    ranking->first = slice_start(ranking, slice);
+    Rows sources = {1, rows_at(ranking->sources, ranking->first),
+                    .count = slice_length(ranking, slice)};
+    return score_queries(ranking->engine, hop_predicate(ranking->hop), hop_direction(ranking->hop),
+                         &sources, rank_query, ranking);
+}
+
+static void pack_slice(void *data, size_t slice, Parcel *parcel)
+{
+    const Ranking *ranking = data;
+    parcel_put(parcel, &ranking->ranks[slice_start(ranking, slice)],
+               slice_length(ranking, slice) * sizeof(Ranks));
+}
+
+static void unpack_slice(void *data, size_t slice, Parcel *parcel)
+{
+    const Ranking *ranking = data;
+    parcel_take(parcel, &ranking->ranks[slice_start(ranking, slice)],
+                slice_length(ranking, slice) * sizeof(Ranks));
+}
+
+/* The sums are taken query by query, so that they do not depend on the slices. */
 static bool rank_direction(Ranking *ranking, Hop hop, const Rows *examples, const Rows *known,
                            Ranks *out)
 {
+    static const SharedJob job = {rank_slice, pack_slice, unpack_slice, .threaded = false};
+    Context *context = program_context(engine_program(ranking->engine));
     Direction direction = hop_direction(hop);
+    if (examples->count == 0)
+        return true;
     PairGroups queries = group_pairs(ranking->arena, examples, direction, NULL);
-    const Rows *sources = &queries.sources.rows;
+    size_t count = queries.sources.rows.count;
+    ranking->hop = hop;
+    ranking->sources = COPY_ARRAY(ranking->arena, Rows, &queries.sources.rows, 1);
     ranking->wanted = numbered(ranking, queries.others);
     ranking->known =
         numbered(ranking, group_pairs(ranking->arena, known, direction, &queries.sources).others);
-    ranking->ranks = NEW_ARRAY(ranking->arena, Ranks, sources->count);
-    if (!score_queries(ranking->engine, hop_predicate(hop), direction, sources, rank_query,
-                       ranking))
+    ranking->ranks = NEW_ARRAY(ranking->arena, Ranks, count);
+    if (!(ranking->slices > 0 ? cluster_share(context, ranking->slices, &job, ranking)
+                              : rank_slice(ranking, 0)))
         return false;
-    for (size_t i = 0; i < sources->count; i++)
+    for (size_t i = 0; i < count; i++)
         ranks_merge(out, &ranking->ranks[i]);
     return true;
+}
+
+/* Each process trains its own networks, and nothing tells whether those have come out alike. */
+static bool cut_slices(Ranking *ranking)
+{
+    const Program *program = engine_program(ranking->engine);
+    const Context *context = program_context(program);
+    for (Predicate p = 0; p < predicate_count(context->symbols); p++)
+        if (program_definition(program, p)->neural)
+            return true;
+    bool goes_on = muster(program, NULL);
+    ranking->slices = cluster_size(context);
+    return goes_on;
 }
 
 static bool rank_predicate(Ranking *ranking, Predicate predicate, Split split, Ranks *out)
@@ -193,7 +254,7 @@ bool rank_examples(Engine *engine, const Predicate *predicates, size_t count, Sp
     Arena *arena = arena_new(scratch);
     Ranking ranking = {.engine = engine, .arena = arena};
     unsigned workers = pool_size(program_context(engine_program(engine))->pool);
-    bool ranked = find_constants(&ranking);
+    bool ranked = find_constants(&ranking) && cut_slices(&ranking);
     ranking.tallies = RAW_ARRAY(arena, Tally, workers);
     for (unsigned i = 0; i < workers; i++)
         ranking.tallies[i] = (Tally){NEW_ARRAY(arena, double, ranking.constants.count),

@@ -1,5 +1,6 @@
 #include "shell/command.h"
 
+#include "base/cluster.h"
 #include "shell/arguments.h"
 #include "shell/memory.h"
 #include "shell/prompt.h"
@@ -12,6 +13,7 @@
 typedef struct Command {
     Arguments arguments;
     Console console;
+    Cluster *cluster; /* or NULL */
     Context *context;
     Session *session;
 } Command;
@@ -84,8 +86,10 @@ static bool set_up(Command *command)
         console_report(&command->console, SEVERITY_ERROR, NOWHERE, "out of memory");
         return false;
     }
-    context->sink = console_report;
-    context->sink_data = &command->console;
+    bool follows = cluster_follows(command->cluster);
+    context->cluster = command->cluster;
+    context->sink = follows ? cluster_note_fault : console_report;
+    context->sink_data = follows ? (void *)command->cluster : &command->console;
     context->seed = arguments->seed;
     context->safe = arguments->safe;
     context->budget.memory_limit = arguments->memory ? arguments->memory : default_memory_limit();
@@ -164,21 +168,27 @@ static Status obey(Command *command, int count, char **words)
         return STATUS_USAGE;
     if (arguments->help || arguments->version)
         return print_information(command);
-    command->console = console_on(stderr, arguments->quiet);
+    command->console = console_on(command->console.stream, arguments->quiet);
     arguments->interactive |=
         !has_script(arguments) && !arguments->check_only && isatty(STDIN_FILENO);
+    if (arguments->interactive && command->cluster) {
+        console_report(&command->console, SEVERITY_ERROR, NOWHERE,
+                       "several ranks can run a script, but not the prompt");
+        return STATUS_USAGE;
+    }
     handle_signals(arguments);
     if (!set_up(command))
         return STATUS_ERROR;
     return (arguments->interactive ? run_prompt : run_script)(command->session, arguments);
 }
 
-int command_main(int count, char **words)
+int command_main(int count, char **words, Cluster *cluster)
 {
     /* The console writes a character at a time, and flushes each report. */
     static char buffer[BUFSIZ];
     setvbuf(stderr, buffer, _IOFBF, sizeof buffer);
-    Command command = {.console = console_on(stderr, false)};
+    FILE *reports = cluster_follows(cluster) ? stdout : stderr;
+    Command command = {.console = console_on(reports, false), .cluster = cluster};
     command.arguments.operands = calloc((size_t)count + 1, sizeof(Operand));
     Status status = command.arguments.operands ? obey(&command, count, words) : STATUS_ERROR;
     context_free(command.context);

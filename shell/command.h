@@ -2,7 +2,10 @@
 #ifndef DLP_SHELL_COMMAND_H
 #define DLP_SHELL_COMMAND_H
 
-/* Takes over the signals and the standard streams, and returns the exit status. */
-int command_main(int count, char **words);
+#include "base/context.h"
+
+/* Takes over the signals and the standard streams, and returns the exit status. `cluster` may be
+ * NULL. A rank that follows prints only to standard output, which its caller is to discard. */
+int command_main(int count, char **words, Cluster *cluster);
 
 #endif

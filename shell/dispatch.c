@@ -1,5 +1,6 @@
 #include "shell/dispatch.h"
 
+#include "base/cluster.h"
 #include "shell/check.h"
 #include "shell/clauses.h"
 #include "shell/question.h"
@@ -69,9 +70,11 @@ static bool run_load(Session *session, const Statement *statement)
     return loading(statement->subject)(session, statement);
 }
 
+/* No rank of a cluster may still be reading the old file, or look for the new one too soon. */
 static bool run_save(Session *session, const Statement *statement)
 {
-    return saving(statement->subject)(session, statement);
+    return cluster_meet(session->context, 0) && saving(statement->subject)(session, statement) &&
+           cluster_meet(session->context, 0);
 }
 
 bool dispatch_passes_over(Session *session, const char *path)

@@ -1,5 +1,6 @@
 /* `save matrices to "folder".`: Matrix Market files, and a file of labels for each axis. All are
  * written in full before the first takes the place of an old one. */
+#include "base/cluster.h"
 #include "io/file.h"
 #include "shell/labelled.h"
 #include "shell/statements.h"
@@ -135,6 +136,8 @@ bool run_save_matrices(Session *session, const Statement *statement)
         report_error(context, statement->path_where, "the matrices are several files in a folder");
         return report_hint(context, "`show matrices.` writes them to standard output");
     }
+    if (cluster_follows(context->cluster))
+        return true;
     Arena *arena = arena_new(session->scratch);
     Export export = {context, arena, statement, labelled_new(session), .out.arena = arena};
     bool saved = export.labelled && make_folder(context, arena, statement) && write_all(&export);

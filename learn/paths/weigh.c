@@ -1,6 +1,7 @@
 #include "learn/paths/weigh.h"
 
 #include "base/sort.h"
+#include "learn/muster.h"
 #include "learn/paths/outcome.h"
 #include "parser/print.h"
 
@@ -21,7 +22,7 @@ typedef struct Campaign {
     double *efforts;       /* for each target, about in proportion to its time */
     Outcome *outcomes;
     pthread_mutex_t lock; /* guards what follows */
-    double effort_left;   /* of the targets that have not been begun */
+    double effort_left;   /* of this rank's targets that have not been begun */
     size_t begun, done;
     Marks pooled;
 } Campaign;
@@ -53,7 +54,7 @@ static double begin_target(Campaign *campaign, size_t target)
 {
     const Task *task = campaign->study.task;
     pthread_mutex_lock(&campaign->lock);
-    double share = campaign->efforts[target] / campaign->effort_left;
+    double share = campaign->efforts[target] / fmax(campaign->effort_left, 1);
     campaign->effort_left -= campaign->efforts[target];
     show_progress(campaign, "weighing paths");
     pthread_mutex_unlock(&campaign->lock);
@@ -74,28 +75,48 @@ static void end_target(Campaign *campaign, const Marks *marks)
     pthread_mutex_unlock(&campaign->lock);
 }
 
-static void run_target(void *data, size_t index, unsigned worker)
+static bool run_target(void *data, size_t index)
 {
     Campaign *campaign = data;
     size_t target = campaign->order[index];
-    (void)worker;
     double deadline = begin_target(campaign, target);
     campaign->outcomes[target] =
         learn_target(&campaign->study, target, deadline, arena_new(campaign->study.task->arena));
     end_target(campaign, &campaign->outcomes[target].marks);
+    return true;
 }
 
-static void run_targets(Campaign *campaign)
+static void pack_target(void *data, size_t index, Parcel *parcel)
 {
+    const Campaign *campaign = data;
+    const Outcome *outcome = &campaign->outcomes[campaign->order[index]];
+    PUT(parcel, *outcome);
+    PUT_VEC(parcel, &outcome->rules);
+}
+
+static void unpack_target(void *data, size_t index, Parcel *parcel)
+{
+    const Campaign *campaign = data;
+    Outcome *outcome = &campaign->outcomes[campaign->order[index]];
+    TAKE(parcel, *outcome);
+    TAKE_VEC(parcel, campaign->study.task->arena, &outcome->rules);
+}
+
+static bool run_targets(Campaign *campaign)
+{
+    static const SharedJob job = {run_target, pack_target, unpack_target, .threaded = true};
     Task *task = campaign->study.task;
+    if (!muster(task->program, NULL))
+        return false;
     campaign->outcomes = NEW_ARRAY(task->arena, Outcome, task->target_count);
     campaign->efforts = RAW_ARRAY(task->arena, double, task->target_count);
-    for (size_t i = 0; i < task->target_count; i++) {
+    for (size_t i = 0; i < task->target_count; i++)
         campaign->efforts[i] = (double)task->targets[i].train[LABEL_POSITIVE].rows.count + 20;
-        campaign->effort_left += campaign->efforts[i];
-    }
     campaign->order = sort_descending(task->arena, campaign->efforts, task->target_count);
-    pool_run(task->context->pool, task->target_count, run_target, campaign);
+    for (size_t i = 0; i < task->target_count; i++)
+        if (cluster_owns(task->context, i))
+            campaign->effort_left += campaign->efforts[campaign->order[i]];
+    return cluster_share(task->context, task->target_count, &job, campaign);
 }
 
 /* A target's validation figure in each lane, less the price of its size, summed over queries. */
@@ -225,9 +246,8 @@ bool paths_weigh(Task *task, Model *model, const Clauses *proposed, bool mine)
         !option_flag(task->context, task->options, "constants", &campaign.study.constants))
         return false;
     show_progress(&campaign, "indexing the graph");
-    if (!study_prepare(&campaign.study))
+    if (!study_prepare(&campaign.study) || !run_targets(&campaign))
         return false;
-    run_targets(&campaign);
     task_wind_up(task);
     return add_outcomes(model, &campaign);
 }

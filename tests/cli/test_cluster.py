@@ -75,7 +75,7 @@ class ClusterTest(DlpTest):
             learn all using chain, turn with rules = 3. show holes. evaluate all. save rules to "fill.dlp".
             age(p1, 30). age(p2, 1.5). older(X, Y) :- parent(X, Y), age(X, A), B = A * 1.1, B > 2.
             learn all with depth = 2. evaluate all. save rules to "paths.dlp".
-            save older/2 to "older.tsv". load copy/2 from "older.tsv". evaluate sibling/2.""")
+            save older/2 to "older.tsv". load copy/3 from "older.tsv". evaluate sibling/2.""")
         alone = self.dlp("-q", "--format", "json", "script.dlp")
         saved = {name: self.read(name) for name in ("fill.dlp", "paths.dlp", "older.tsv")}
         self.assertIn("::", saved["fill.dlp"])

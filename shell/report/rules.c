@@ -43,7 +43,8 @@ static void file_proof(Listing *listing, const Proof *proof, uint32_t depth)
 static const Proof *proof_for(const Listing *listing, const Clause *rule)
 {
     uint32_t place = map_get(&listing->by_rule, clause_hash(rule));
-    return place == NONE || rule->body.count == 0 ? NULL : listing->proofs.items[place];
+    return place < listing->proofs.count && rule->body.count > 0 ? listing->proofs.items[place]
+                                                                 : NULL;
 }
 
 static bool prove_rules(Listing *listing, const LearnedRule *rules, size_t count)

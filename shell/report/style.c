@@ -56,7 +56,7 @@ static const char *const SHEET[] = {
     "  background: var(--paper) }",
     ".proof ul { margin-left: .5rem; padding-left: 1rem; border-left: 1px solid var(--faint) }",
     "img { height: 56px; border-radius: 4px; image-rendering: pixelated }",
-    "img.vector { width: 70px; height: 20px; outline: 1px solid var(--line) }",
+    "img.vector { width: 56px; height: 18px; border: 1px solid var(--faint) }",
     ".proof img, .chips img { height: 28px; margin: 2px 0 2px .4rem; vertical-align: middle }",
     ".heat { background: rgb(var(--blue) / calc(.04 + .96 * var(--w))) }",
     ".heat.wrong { background: rgb(var(--rust) / calc(.04 + .96 * var(--w))) }",

@@ -43,9 +43,50 @@ static int by_value(const void *data, uint32_t a, uint32_t b)
                        table->rows->arity);
 }
 
-uint32_t *rows_order(Arena *arena, const Symbols *symbols, const Rows *rows)
+static uint32_t *order_by_comparing(Arena *arena, const Symbols *symbols, const Rows *rows)
 {
     return sort_order(arena, rows->count, by_value, &(Table){symbols, rows});
+}
+
+/* Sorts `order` by one column, and keeps the order of rows that agree in it. */
+static void sort_by_column(Arena *arena, const Symbols *symbols, const Rows *rows, uint32_t column,
+                           uint32_t *order)
+{
+    RowSet distinct = {.rows.arity = 1};
+    uint32_t *keys = RAW_ARRAY(arena, uint32_t, rows->count);
+    for (size_t i = 0; i < rows->count; i++)
+        keys[i] = row_set_add(arena, &distinct, rows_at(rows, i) + column);
+
+    /* For each constant, first how many rows have it, then where the next of them goes. */
+    uint32_t *places = NEW_ARRAY(arena, uint32_t, distinct.rows.count);
+    for (size_t i = 0; i < rows->count; i++)
+        places[keys[i]]++;
+    const uint32_t *ranked = order_by_comparing(arena, symbols, &distinct.rows);
+    for (uint32_t rank = 0, next = 0; rank < distinct.rows.count; rank++) {
+        uint32_t count = places[ranked[rank]];
+        places[ranked[rank]] = next;
+        next += count;
+    }
+
+    const uint32_t *old = COPY_ARRAY(arena, uint32_t, order, rows->count);
+    for (size_t i = 0; i < rows->count; i++)
+        order[places[keys[old[i]]]++] = old[i];
+}
+
+/* Comparing two symbols costs cache misses, so each distinct constant is ranked once, and the rows
+ * are then sorted by counting, from the last column to the first. */
+uint32_t *rows_order(Arena *arena, const Symbols *symbols, const Rows *rows)
+{
+    if (rows->arity < 2 || rows->count < 256)
+        return order_by_comparing(arena, symbols, rows);
+    uint32_t *order = RAW_ARRAY(arena, uint32_t, rows->count);
+    for (uint32_t i = 0; i < rows->count; i++)
+        order[i] = i;
+    Arena *scratch = arena_new(arena);
+    for (uint32_t column = rows->arity; column-- > 0; arena_clear(scratch))
+        sort_by_column(scratch, symbols, rows, column, order);
+    arena_free(scratch);
+    return order;
 }
 
 static bool same_row(const Value *a, const Value *b, uint32_t arity)

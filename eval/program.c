@@ -247,6 +247,8 @@ static const Clause *file_clause(Program *program, Clauses *list, uint32_t place
 {
     Clause *copy = clause_copy(program->arena, clause);
     copy->serial = place == NONE ? ++*program->clock : list->items[place]->serial;
+    /* A rule that was also written by hand must outlast the model that found it again. */
+    copy->learned &= place == NONE || list->items[place]->learned;
     if (place == NONE)
         append_clause(program, list, copy);
     else

@@ -52,6 +52,29 @@ static void contest_add(Contest *contest, size_t example, double score)
         contest->tied[example]++;
 }
 
+/* A network gives no class any score where it has no tensor to read. */
+static void fail_unread(Examiner *examiner, const Rows *rows, const double *scores,
+                        uint32_t classes, Contest *contest)
+{
+    size_t unread = 0;
+    Text first = {.arena = examiner->arena};
+    for (size_t i = 0; i < contest->count; i++) {
+        double total = 0;
+        for (uint32_t k = 0; k < classes; k++)
+            total += scores[i * classes + k];
+        if (total > 0)
+            continue;
+        contest->tied[i] = NONE;
+        if (unread++ == 0)
+            print_value(&first, examiner->context->symbols, rows_at(rows, i * classes)[0]);
+    }
+    if (unread > 0)
+        report_warning(examiner->context, examiner->examination->where,
+                       "%zu of the examples count as wrong, for want of a tensor that the network "
+                       "can read, such as one for %s",
+                       unread, text_string(&first));
+}
+
 static bool contest_classes(Examiner *examiner, Predicate predicate, const Neural *neural,
                             const Rows *positives, Contest *contest)
 {
@@ -61,6 +84,8 @@ static bool contest_classes(Examiner *examiner, Predicate predicate, const Neura
             rows_push(examiner->arena, &rivals,
                       (Value[]){rows_at(positives, i)[0], neural->classes[k]});
     const double *scores = scores_of(examiner, predicate, &rivals);
+    if (scores)
+        fail_unread(examiner, &rivals, scores, neural->class_count, contest);
     for (size_t i = 0; scores && i < rivals.count; i++)
         if (rows_at(&rivals, i)[1] != rows_at(positives, i / neural->class_count)[1])
             contest_add(contest, i / neural->class_count, scores[i]);

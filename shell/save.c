@@ -20,6 +20,10 @@ static bool ask_all(Session *session, Predicate predicate, Location where, Answe
     question->where = literal.where = literal.atom.where = where;
     clause_add_literal(scratch, question, literal);
     warn_of_undefined(session, &question->body);
+    if (!is_defined(program_definition(session->program, predicate)))
+        return report_error(session->context, where,
+                            "there is no %s to save, so the file is left as it is",
+                            predicate_label(scratch, session->context->symbols, predicate));
     return score_question(session->engine, question, scratch, out);
 }
 

@@ -2,6 +2,7 @@
  * built in three stages: each body, the matches of each clause, and the clauses together. */
 #include "eval/matrix/lower.h"
 
+#include "eval/matrix/outputs.h"
 #include "eval/matrix/probability.h"
 #include "parser/clause.h"
 
@@ -13,6 +14,7 @@ struct Lowering {
     Slot *atoms, *negations; /* NONE until they are emitted */
     Map weights;             /* from the address of a clause */
     Probability *probability;
+    const float *outputs; /* of the networks, once they are needed */
     bool failed;
     /* A stack of operands: each stage pushes its own, and pops them into an instruction. */
     Slots stack;
@@ -316,14 +318,24 @@ static void emit_cycle(Lowering *lowering, const Sparse *graph, const Components
     code_end_loop(code);
 }
 
+static Slot neural_slot(Lowering *lowering, uint32_t atom)
+{
+    const Leaves *leaves = &lowering->options.leaves;
+    if (leaves->atom)
+        return leaves->atom(leaves->data, atom);
+    if (!lowering->outputs)
+        lowering->outputs = network_outputs(lowering->arena, lowering->ground);
+    lowering->failed |= !lowering->outputs;
+    return lowering->outputs ? code_constant(lowering->code, lowering->outputs[atom]) : SLOT_ZERO;
+}
+
 static void emit_component(Lowering *lowering, const Sparse *graph, const Components *components,
                            uint32_t component)
 {
-    const Leaves *leaves = &lowering->options.leaves;
     SparseRow members = sparse_row(&components->members, component);
     uint32_t atom = members.columns[0];
     if (ground_neural(lowering->ground, atom))
-        lowering->atoms[atom] = leaves->atom(leaves->data, atom);
+        lowering->atoms[atom] = neural_slot(lowering, atom);
     else if (ground_semantics(lowering->ground, atom)->kind == SEMANTICS_PROBABILITY)
         return;
     else if (sparse_is_cycle(graph, components, component))

@@ -7,7 +7,8 @@
 
 typedef struct LowerOptions {
     /* `weight` is asked once for each clause that has one; where it is NULL or gives NONE, the
-     * weight is a constant. `atom` is asked once for each atom of a neural predicate. */
+     * weight is a constant. `atom` is asked once for each atom of a neural predicate; where it is
+     * NULL, the networks are run. */
     Leaves leaves;
     /* The bias of a declaration, likewise; it may be asked more than once. */
     Slot (*bias)(void *data, const Semantics *semantics);

@@ -14,12 +14,13 @@ class Installation(DlpTest):
         if not (DLP.parent / "Makefile").exists():
             self.skipTest("needs a build folder")
         # Naming the binary as old keeps make from building while other tests run.
-        make = ["make", "-s", "-C", DLP.parent, "-o", "all-am", "-o", "dlp", f"DESTDIR={self.folder}/stage",
-                "prefix=/usr"]
+        make = ["make", "-s", "-C", DLP.parent, "-o", "all-am", "-o", "dlp", "-o", "dlp-mpi",
+                f"DESTDIR={self.folder}/stage", "prefix=/usr"]
         quiet = {"check": True, "capture_output": True, "env": {**os.environ, "MAKEFLAGS": ""}}
         subprocess.run([*make, "install-am"], **quiet)
         moved = shutil.copytree(self.folder / "stage/usr", self.folder / "moved here")
-        for name in ["share/man/man1/dlp.1", "share/bash-completion/completions/dlp", "share/dlp/stdlib/graph.dlp"]:
+        for name in ["share/man/man1/dlp.1", "share/bash-completion/completions/dlp", "share/dlp/stdlib/graph.dlp",
+                     "share/doc/dlp/install.md", "share/doc/dlp/examples/family.dlp"]:
             self.assertTrue((moved / name).is_file(), name)
         (moved / "share/dlp/stdlib/marker.dlp").write_text("marked.")
         done = self.script("use marker. use graph. ?- marked.", executable=moved / "bin/dlp")

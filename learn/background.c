@@ -103,17 +103,19 @@ Predicates background_of(Engine *engine, const Predicates *targets, Arena *arena
     const Program *program = engine_program(engine);
     size_t count = predicate_count(program_context(program)->symbols);
     const bool *oracles = find_oracles(engine, arena);
-    bool *wanted = NEW_ARRAY(arena, bool, count), other_facts = false;
+    bool *wanted = NEW_ARRAY(arena, bool, count), others = false;
     for (size_t i = 0; i < targets->count; i++)
         wanted[targets->items[i]] = true;
-    for (Predicate p = 0; p < count; p++)
-        other_facts |= !wanted[p] && !oracles[p] && program_definition(program, p)->facts.count > 0;
+    for (Predicate p = 0; p < count; p++) {
+        const Definition *definition = program_definition(program, p);
+        bool informs = definition->facts.count + definition->rules.count > 0 || definition->neural;
+        others |= informs && !wanted[p] && !oracles[p];
+    }
 
-    /* If the examples are defined from all the facts there are, those are meant to be used. */
+    /* If the examples are defined from all there is, its facts are meant to be used. */
     Predicates background = {0};
     for (Predicate p = 0; p < count; p++) {
-        bool barred =
-            oracles[p] && (other_facts || program_definition(program, p)->rules.count > 0);
+        bool barred = oracles[p] && (others || program_definition(program, p)->rules.count > 0);
         if (wanted[p] || (!barred && is_usable(engine, p)))
             vec_push(arena, &background, p);
     }

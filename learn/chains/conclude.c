@@ -23,18 +23,6 @@ typedef struct Conclusion {
     Coverage *coverages;
 } Conclusion;
 
-/* r(X, Y) :- r(X, Y) derives only what is stated, which scores 1 already. */
-static void drop_restatement(Extraction *extraction, Predicate target)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < extraction->chains.count; i++) {
-        const PathRule *path = &extraction->chains.items[i].path;
-        if (path->length > 1 || path->hops[0] != hop_of(target, FORWARDS))
-            extraction->chains.items[kept++] = extraction->chains.items[i];
-    }
-    extraction->chains.count = kept;
-}
-
 static void extract_target(void *data, size_t index, unsigned worker)
 {
     const Conclusion *conclusion = data;
@@ -42,11 +30,11 @@ static void extract_target(void *data, size_t index, unsigned worker)
     const Target *target = &quest->task->targets[index];
     Arena *arena = arena_new(quest->task->arena);
     Extraction *extraction = &conclusion->extractions[index];
+    ChainLimits limits = {conclusion->thresholds[index], conclusion->most,
+                          &quest->task->context->budget, hop_of(target->predicate, FORWARDS)};
     (void)worker;
-    *extraction = extract_chains(arena, &quest->terrain.signature, quest->terrain.tensors[index],
-                                 conclusion->thresholds[index], conclusion->most,
-                                 &quest->task->context->budget);
-    drop_restatement(extraction, target->predicate);
+    *extraction =
+        extract_chains(arena, &quest->terrain.signature, quest->terrain.tensors[index], limits);
     if (quest->combine == OP_MAX_DOT)
         conclusion->coverages[index] = chains_coverage(arena, quest, target, extraction);
 }
@@ -157,7 +145,8 @@ static void remark_on_share(const Conclusion *conclusion, const Probes *panel)
     double *floors = RAW_ARRAY(task->arena, double, task->target_count);
     size_t rules = 0;
     for (size_t i = 0; i < task->target_count; i++) {
-        floors[i] = conclusion->extractions[i].threshold;
+        /* A raised threshold is the weight of a chain, which floats must not round above it. */
+        floors[i] = conclusion->extractions[i].threshold * (1 + 1e-6);
         rules += conclusion->extractions[i].chains.count;
     }
     Explained share = quest_explained(conclusion->quest, panel, conclusion->thresholds, floors);

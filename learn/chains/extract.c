@@ -15,8 +15,7 @@ typedef struct Search {
     Arena *arena, *scratch;
     const Signature *signature;
     const float *tensors;
-    size_t most;
-    const Budget *budget;
+    ChainLimits limits;
     Weights rest; /* the most that the steps after each can multiply a weight by */
     const uint32_t *orders[MAX_HOPS + 1]; /* for each step, the hops by falling attention */
     Extraction found;
@@ -61,8 +60,8 @@ static void keep_heaviest(Search *search)
     size_t count = found->chains.count;
     const Chain *chains = COPY_ARRAY(scratch, Chain, found->chains.items, count);
     const uint32_t *order = sort_order(scratch, count, by_weight, chains);
-    if (count > search->most)
-        found->threshold = chains[order[search->most]].weight;
+    if (count > search->limits.most)
+        found->threshold = chains[order[search->limits.most]].weight;
     found->chains.count = 0;
     for (size_t i = 0; i < count && chains[order[i]].weight > found->threshold; i++)
         found->chains.items[found->chains.count++] = chains[order[i]];
@@ -138,28 +137,28 @@ static void visit(Search *search, PathRule path, const Weights *ends)
 {
     Weights read = read_prefix(search, ends);
     Chain chain = {path, read.at[search->signature->depth + 1]};
-    if (chain.weight > search->found.threshold)
+    bool restates = path.length == 1 && path.hops[0] == search->limits.head;
+    if (chain.weight > search->found.threshold && !restates)
         vec_push(search->arena, &search->found.chains, chain);
-    if (search->budget && search->found.chains.count % HURRIED_MOST == HURRIED_MOST - 1 &&
-        budget_expired(search->budget))
-        search->most = MIN(search->most, HURRIED_MOST);
-    if (search->found.chains.count / 2 > search->most)
+    if (search->limits.budget && search->found.chains.count % HURRIED_MOST == HURRIED_MOST - 1 &&
+        budget_expired(search->limits.budget))
+        search->limits.most = MIN(search->limits.most, HURRIED_MOST);
+    if (search->found.chains.count / 2 > search->limits.most)
         keep_heaviest(search);
     if (path.length < search->signature->depth)
         visit_longer(search, path, &read);
 }
 
 Extraction extract_chains(Arena *arena, const Signature *signature, const float *tensors,
-                          double threshold, size_t most, const Budget *budget)
+                          ChainLimits limits)
 {
     Search search = {.arena = arena,
                      .scratch = arena_new(arena),
                      .signature = signature,
                      .tensors = tensors,
-                     .most = most,
-                     .budget = budget,
+                     .limits = limits,
                      .rest = best_completions(signature, tensors),
-                     .found.threshold = threshold};
+                     .found.threshold = limits.threshold};
     for (uint32_t step = 1; step <= signature->depth; step++)
         search.orders[step] = sort_order(search.scratch, signature->hops.count, by_attention,
                                          tensors + tensor_a(signature, step, 0));

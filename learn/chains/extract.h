@@ -16,10 +16,15 @@ typedef struct Extraction {
     double threshold;
 } Extraction;
 
-/* Raises the threshold as far as it takes to leave at most `most` chains, and fewer once
- * `budget` has expired, if that is not NULL. */
+typedef struct ChainLimits {
+    double threshold;
+    size_t most;          /* the threshold rises as far as it takes to leave this many ... */
+    const Budget *budget; /* ... and further once this has expired; or NULL */
+    Hop head;             /* the chain of this hop alone would restate its head, and is left out */
+} ChainLimits;
+
 Extraction extract_chains(Arena *arena, const Signature *signature, const float *tensors,
-                          double threshold, size_t most, const Budget *budget);
+                          ChainLimits limits);
 /* The weight of the heaviest chain. */
 double heaviest_chain(const Signature *signature, const float *tensors);
 

@@ -99,8 +99,8 @@ static Rows all_pairs(World *world)
 /* For each pair, whether the rules above a threshold derive it, as plain Datalog. */
 static const bool *derive(World *world, double threshold)
 {
-    Extraction found =
-        extract_chains(world->arena, world->signature, world->tensors, threshold, SIZE_MAX, NULL);
+    Extraction found = extract_chains(world->arena, world->signature, world->tensors,
+                                      (ChainLimits){threshold, SIZE_MAX, NULL, NONE});
     for (size_t i = 0; i < found.chains.count; i++)
         program_add_clause(world->fixture->program,
                            path_rule_clause(world->arena, world->graph, world->target,
@@ -199,8 +199,8 @@ static void pruning_loses_no_chain(void **state)
         random_world(&world, seed);
         double threshold = random_threshold(&world);
         size_t most = 1 + random_below(&world.random, 30);
-        Extraction found =
-            extract_chains(world.arena, world.signature, world.tensors, threshold, most, NULL);
+        Extraction found = extract_chains(world.arena, world.signature, world.tensors,
+                                          (ChainLimits){threshold, most, NULL, NONE});
         assert_true(found.chains.count <= most);
         assert_int_equal(found.chains.count, count_above(&world, path_chain(), found.threshold));
         assert_true(found.threshold == threshold ||

@@ -3,6 +3,8 @@
 #include "base/sparse.h"
 #include "parser/print.h"
 
+enum { FIRST_FINDINGS = 4 };
+
 /* A predicate that is new to the store. */
 typedef struct Finding {
     Node node;
@@ -126,6 +128,8 @@ static uint32_t finding_of(Search *search, Predicate predicate)
 static Sparse explore(Search *search, Predicate root)
 {
     Sparse graph = {0};
+    search->findings.items = RAW_ARRAY(search->arena, Finding, FIRST_FINDINGS);
+    search->findings.capacity = FIRST_FINDINGS;
     finding_of(search, root);
     for (size_t i = 0; i < search->findings.count; i++) {
         Edges edges = search->findings.items[i].node.edges;

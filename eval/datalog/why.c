@@ -245,7 +245,7 @@ static ProofStep *step_new(const Prover *prover, uint32_t number, Proof *const *
     ProofStep *step = NEW(arena, ProofStep);
     *step = (ProofStep){clause, bindings, NEW_ARRAY(arena, const Proof *, clause->body.count), 0};
     SparseRow premises = sparse_row(&prover->premises, number);
-    for (uint32_t i = 0, next = 0; i < clause->body.count; i++)
+    for (uint32_t i = 0, next = 0; next < premises.count; i++)
         if (clause->body.literals[i].kind == LITERAL_ATOM)
             step->premises[i] = proofs[premises.columns[next++]];
     return step;

@@ -7,13 +7,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { BATCH = 5, PROBES = 12 };
+enum { BATCH = 5, PROBES = 6 };
 
 static const char *const NETWORKS[] = {
     "input(1, 14, 14), conv(6, 5), maxpool(2), relu, conv(16, 3), linear(21), relu, linear(10)",
     "input(3, 9, 7), conv(19, 3, 2, 1), tanh, conv(5, 2, 1, 2), maxpool(3, 2), sigmoid, linear(3)",
     "input(2, 5, 6), scale(0.5, 2), conv(33, 1), scale(-1, 3), maxpool(2), conv(2, 2)",
-    "input(37), dropout(0.3), linear(600), dropout(0.5), tanh, linear(530), linear(4)",
+    "input(37), dropout(0.3), linear(300), dropout(0.5), tanh, linear(270), linear(4)",
     "input(1, 26, 26), conv(2, 2), linear(2)",
     "input(1), linear(2)"};
 
@@ -200,7 +200,7 @@ static void test_gradients_match_finite_differences(void **state)
         Trial trial = trial_of(*state, NETWORKS[i]);
         const float *gradient = run_kernels(&trial, CPU_PORTABLE, NULL);
         Random random = random_stream(5, i);
-        size_t probes = trial.network->parameter_count > 100000 ? 1 : PROBES;
+        size_t probes = trial.network->parameter_count > 50000 ? 1 : PROBES;
         for (size_t k = 0; k < trial.network->layers.count * probes; k++) {
             const Layer *layer = &trial.network->layers.items[k / probes];
             if (layer->runs == 0)

@@ -125,14 +125,13 @@ static void draw_clause(const Listing *listing, const Clause *clause)
     text_puts(out, "</li></ul></details>");
 }
 
-static void draw_rule(Listing *listing, const LearnedRule *rule)
+static void draw_counts(const LearnedRule *rule, Text *out)
 {
-    Text *out = listing->out;
-    text_puts(out, "<tr><td class=\"left\">");
-    draw_clause(listing, rule->clause);
-    if (listing->weighted)
-        text_printf(out, "</td><td>%.4g", clause_weight(rule->clause));
-    text_puts(out, "</td><td>");
+    if (rule->right == UNCOUNTED) {
+        text_puts(out, "<td></td><td></td><td></td>");
+        return;
+    }
+    text_puts(out, "<td>");
     html_count(out, rule->right);
     text_puts(out, "</td><td>");
     html_count(out, rule->wrong);
@@ -141,6 +140,17 @@ static void draw_rule(Listing *listing, const LearnedRule *rule)
         html_share_cell(out, (double)rule->right / (double)(rule->right + rule->wrong));
     else
         text_puts(out, "<td></td>");
+}
+
+static void draw_rule(Listing *listing, const LearnedRule *rule)
+{
+    Text *out = listing->out;
+    text_puts(out, "<tr><td class=\"left\">");
+    draw_clause(listing, rule->clause);
+    text_puts(out, "</td>");
+    if (listing->weighted)
+        text_printf(out, "<td>%.4g</td>", clause_weight(rule->clause));
+    draw_counts(rule, out);
     text_puts(out, "</tr>\n");
     listing->shown++;
 }

@@ -138,6 +138,7 @@ class ReportTest(DlpTest):
                     learn skip/2 {using} with method = {method}, epochs = 20, report = "r.html".""")
                 self.assertTrue(page.sections["Rules"].texts("details"))
                 self.assertIn("Matrices", page.sections)
+                self.assertLess(max(len(cell) for row in page.sections["Rules"].table() for cell in row[1:]), 12)
 
     def test_labels_give_a_confusion_matrix_and_misread_images(self):
         self.write_images()

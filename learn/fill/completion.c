@@ -157,14 +157,14 @@ static bool search_waiting(Completion *completion)
 }
 
 /* A target that invents predicates changes the program for those after it, so every rank searches
- * for it, in its turn. */
+ * for it, in its turn. The others wait to be shared out, if there are ranks to share them. */
 static bool search_targets(Completion *completion, const Target *targets, size_t count)
 {
     Task *task = completion->task;
     for (size_t i = 0; i < count && (i == 0 || !task_must_stop(task)); i++) {
         Harvest harvest = {&targets[i], templates_for(task, &targets[i], 1, task->arena),
                            .shown.arena = completion->model->arena};
-        bool in_turn = invents(&harvest.templates);
+        bool in_turn = invents(&harvest.templates) || cluster_size(task->context) == 1;
         if (in_turn && !search_waiting(completion))
             return false;
         vec_push(task->arena, &completion->waiting, harvest);

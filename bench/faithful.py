@@ -73,7 +73,8 @@ def score(model: Path, graph: Path, missing: Path, relations: list[str], seed: i
     """The scores and labels of the missing facts and of as many false ones, the highest first."""
     true = read(missing)
     facts = true + false_facts(read(graph), true, relations, seed)
-    questions = "".join(f"?- {quote(relation)}({constant(head)}, {constant(tail)}).\n" for head, relation, tail in facts)
+    questions = "".join(f"?- {quote(relation)}({constant(head)}, {constant(tail)}).\n"
+                        for head, relation, tail in facts)
     results = dlp(f"load triples from {quote(graph)}.\ninclude {quote(model)}.\n{questions}").results("answers")
     scores = [result["answers"][0].get("score", 1) if result["answers"] else 0 for result in results]
     return sorted(zip(scores, (index < len(true) for index in range(len(facts))), strict=True), reverse=True)

@@ -82,7 +82,8 @@ class NeuralLpTest(DlpTest):
                            for i in range(8)) + "pos(skip(9, 3)).\n"
         for method in METHODS:
             with self.subTest(method):
-                model, answers = self.results(facts + examples + learn(method, "depth = 2", "skip/2") + "?- skip(X, Y).")
+                script = facts + examples + learn(method, "depth = 2", "skip/2") + "?- skip(X, Y)."
+                model, answers = self.results(script)
                 self.assertEqual(model["mistakes"], ["pos(skip(9, 3))"])
                 predicted = {(answer["X"], answer["Y"]) for answer in answers["answers"] if answer["score"] > 0.5}
                 self.assertEqual(predicted, {(i, i + 2) for i in range(11)})

@@ -10,6 +10,11 @@ static const double DOUBT = 5;
 enum { TYPICAL_HOPS = 2 };
 static const double LEAST_POPULARITY = 0.0005;
 
+/* A body must make its anchor so much likelier than it is anyway. */
+static const double LEAST_LIFT = 1.5, MOST_BASE_RATE = 0.2;
+static const double LEAST_MERIT = 0.03;
+enum { RULES_PER_FACT = 8, MOST_RULES = 200000 };
+
 typedef struct Counter {
     Topic *topic;
     Arena *arena;
@@ -85,7 +90,6 @@ static Entity bundle_source(const Counter *counter, const Bundle *bundle)
 static void offer_edges(Counter *counter, Entity anchor, double base_rate)
 {
     const Graph *graph = counter->topic->graph;
-    double lift = 1.5;
     while (counter->bundles.count > 0) {
         uint32_t place = counter->bundles.items[--counter->bundles.count];
         const Bundle *bundle = &graph->bundles.items[place];
@@ -95,7 +99,7 @@ static void offer_edges(Counter *counter, Entity anchor, double base_rate)
             continue;
         Prospect prospect = anchored(counter, anchor, hop_inverse(bundle->hop), NONE, right,
                                      bundle_ends(graph, bundle).count);
-        if (prospect.merit <= counter->least_merit || prospect.confidence < lift * base_rate)
+        if (prospect.merit <= counter->least_merit || prospect.confidence < LEAST_LIFT * base_rate)
             continue;
         prospect.rule.end = bundle_source(counter, bundle);
         offer(counter, prospect);
@@ -155,7 +159,7 @@ static void find_typical(Counter *counter, const RowSet *entities)
         Hop best = 0;
         for (Hop hop = 0; hop < graph->hop_count; hop++)
             best = counts[hop] > counts[best] ? hop : best;
-        counter->typical[i] = counts[best] > 0 && i < 2 ? best : NONE;
+        counter->typical[i] = counts[best] > 0 ? best : NONE;
         counts[best] = 0;
     }
 }
@@ -172,11 +176,11 @@ static void search_side(Counter *counter, Direction side)
         SparseRow answers = sparse_row(&anchors->others, i);
         if (answers.count < 2)
             continue;
-        if (topic_is_late(topic, 0.5))
+        if (topic_is_late(topic, ANCHORS_DUE))
             return;
         for (uint32_t j = 0; j < answers.count; j++)
             count_edges(counter, answers.columns[j], anchor);
-        offer_edges(counter, anchor, fmin(answers.count / population, 0.2));
+        offer_edges(counter, anchor, fmin(answers.count / population, MOST_BASE_RATE));
         offer_popularity(counter, anchor, answers.count);
         offer_hops(counter, anchor);
     }
@@ -205,8 +209,8 @@ Prospects find_anchored(Topic *topic)
                        .by_bundle = NEW_ARRAY(arena, uint32_t, graph->bundles.count),
                        .by_hop = NEW_ARRAY(arena, uint32_t, graph->hop_count),
                        .loops_by_hop = NEW_ARRAY(arena, uint32_t, graph->hop_count),
-                       .most = MIN(8 * topic->facts.count + 100, 200000),
-                       .least_merit = 0.03};
+                       .most = MIN(RULES_PER_FACT * topic->facts.count + 100, MOST_RULES),
+                       .least_merit = LEAST_MERIT};
     search_loops(&counter);
     search_side(&counter, FORWARDS);
     search_side(&counter, BACKWARDS);

@@ -9,10 +9,11 @@
 #include <math.h>
 
 enum { MOST_HALF = (MAX_HOPS + 1) / 2 };
+enum { HALF_WORK = 10, PATH_WORK = 40, LEAST_FACTS = 8 };
 enum { LEVEL_SIZE = 1500, JOINS_PER_LENGTH = 3000, MOST_CHAINS = 1 << 20 };
 /* Chains up to this length are also sought for rivals, since they may count against them. */
-enum { RIVAL_DEPTH = 2 };
-static const double MINING_SHARE = 0.15, RIVAL_MERIT = 0.1;
+enum { RIVAL_DEPTH = 2, RIVALS_PER_FACT = 2 };
+static const double MINING_SHARE = 0.15, RIVAL_MERIT = 0.1, MERIT_PER_HOP = 0.5;
 
 typedef struct Half {
     Entity at;
@@ -96,7 +97,7 @@ static void grow(Miner *miner, Tree *tree, Entity root, uint32_t height)
         }
         tree->starts[level + 2] = (uint32_t)tree->halves.count;
     }
-    miner->work += 10 * (double)tree->halves.count;
+    miner->work += HALF_WORK * (double)tree->halves.count;
 }
 
 /* The chain of two halves that meet; false if they cross elsewhere too. */
@@ -134,7 +135,7 @@ static void count_path(Miner *miner, const PathRule *rule, float ahead, float be
     }
     tally->ahead += ahead;
     tally->behind += behind;
-    miner->work += 40;
+    miner->work += PATH_WORK;
 }
 
 /* Counts the paths of one length. It starts at a random half, in case it must stop short. */
@@ -202,11 +203,11 @@ static void mine(Miner *miner)
     Topic *topic = miner->topic;
     double allowed = MINING_SHARE * topic->study->work_per_fact * (double)topic->facts.count;
     for (size_t i = 0; i < topic->facts.count && miner->tallies.count < MOST_CHAINS; i++) {
-        if (i >= 8 && (miner->work > allowed || topic_is_late(topic, MINING_SHARE)))
+        if (i >= LEAST_FACTS && (miner->work > allowed || topic_is_late(topic, CHAINS_DUE)))
             break;
         const Entity *fact = rows_at(&topic->facts, i);
         mine_pair(miner, fact[0], fact[1], true);
-        for (int j = 0; j < 2; j++)
+        for (int j = 0; j < RIVALS_PER_FACT; j++)
             mine_pair(miner, fact[0], draw_rival(topic), false);
     }
 }
@@ -221,10 +222,9 @@ Prospects find_chains(Topic *topic)
 
     /* A long chain that one fact alone supports is chance, and so is one fact's worth of merit. */
     Prospects chains = {0};
-    double decay = 0.5;
     for (size_t i = 0; i < miner.tallies.count; i++) {
         const Tally *tally = &miner.tallies.items[i];
-        double merit = tally->merit * pow(decay, tally->rule.length - 1);
+        double merit = tally->merit * pow(MERIT_PER_HOP, tally->rule.length - 1);
         if (tally->rule.length > RIVAL_DEPTH)
             merit *= tally->support > 1 ? 1 - 1.0 / tally->support : 0;
         if (merit > 0)

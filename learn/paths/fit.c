@@ -9,7 +9,8 @@
 
 #include <math.h>
 
-enum { LEAST_BATCHES = 8, MOST_BATCHES = 48 };
+enum { LEAST_BATCHES = 8, MOST_BATCHES = 48, ENTRIES_PER_WEIGHT = 40 };
+static const double DEFAULT_RATE = 0.1;
 
 Family family_of(const PathRule *rule)
 {
@@ -162,13 +163,13 @@ static ParameterGroup family_group(Family family, size_t count, size_t batches)
     return group;
 }
 
-bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs)
+bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs, Trace *trace)
 {
     const Task *task = topic->study->task;
     if (table->contests.count == 0 || weights->count == 0)
         return true;
     /* A step passes over all weights, which a batch should outweigh. */
-    size_t batches = table->rows.columns.count / (40 * weights->count);
+    size_t batches = table->rows.columns.count / (ENTRIES_PER_WEIGHT * weights->count);
     batches = MIN(MIN(MAX(batches, LEAST_BATCHES), MOST_BATCHES), table->contests.count);
     Arena *scratch = arena_new(topic->arena);
     Descent descent = compile_batches(topic, scratch, table, weights, batches);
@@ -179,11 +180,11 @@ bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epoc
                            batches,  add_gradient,   NULL};
     Schedule schedule = {.epochs = epochs,
                          .batch = 1,
-                         .rate = task->settings.rate ? task->settings.rate : 0.1,
+                         .rate = task->settings.rate ? task->settings.rate : DEFAULT_RATE,
                          .decay = true,
                          .deadline = topic->deadline,
                          .seed = random_next(&topic->random)};
-    TrainResult result = train(task->context, scratch, &objective, &schedule, NULL);
+    TrainResult result = train(task->context, topic->arena, &objective, &schedule, trace);
     arena_free(scratch);
     return result != TRAIN_DIVERGED;
 }

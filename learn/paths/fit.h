@@ -36,8 +36,9 @@ typedef struct Marks {
     double losses[LANES];
 } Marks;
 
-/* Goes on from the weights as they are. False if they stop being finite. */
-bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs);
+/* Goes on from the weights as they are. False if they stop being finite. `trace` may be NULL,
+ * and grows in the topic's arena. */
+bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epochs, Trace *trace);
 Marks judge_table(Topic *topic, const Table *table, const Weights *weights);
 
 #endif

@@ -8,10 +8,18 @@
 
 static const double STAGES[] = {0.1, 0.35, 1}; /* shares of the queries */
 static const double WALK_SHARE = 0.5, LEAST_WORK_PER_QUERY = 5000, MOST_WORK_PER_QUERY = 4e5;
-enum { MOST_ENTRIES = 80 * 1000 * 1000, MOST_VALID_QUERIES = 3000 };
+enum { MOST_ENTRIES = 80 * 1000 * 1000, LEAST_QUERIES = 8, MOST_VALID_QUERIES = 3000 };
+static const double LEAST_WORK = 1e8;
+/* The rivals are those of a training query with one answer. */
+enum { RIVALS = 24, EPOCHS = 12, QUERIES_PER_REPORT = 1024 };
 
 /* A smaller weight is taken as 0. Chains reach many facts, so theirs count for more. */
 enum { LEAST_CHAIN_STEPS = 6, LEAST_ANCHORED_STEPS = 25 };
+
+static void announce(const Learner *learner, const char *phase)
+{
+    learner->topic.study->announce(learner->topic.study->listener, phase);
+}
 
 static void add_family(Learner *learner, const Prospects *from, Family family)
 {
@@ -30,6 +38,7 @@ static void find_prospects(Learner *learner)
     double work = WALK_SHARE * study->work_per_fact * (double)topic->facts.count /
                   (double)(topic->train.count + 1);
     work = fmin(fmax(work, LEAST_WORK_PER_QUERY), MOST_WORK_PER_QUERY);
+    announce(learner, "finding rules");
     Prospects chains =
         survey_chains(topic, study->mines ? find_chains(topic) : (Prospects){0}, work);
     Prospects anchored = study->constants ? find_anchored(topic) : (Prospects){0};
@@ -44,7 +53,7 @@ static void find_prospects(Learner *learner)
 
 static double rivals_for(const Query *query)
 {
-    return 24 * sqrt(query->answers.count);
+    return RIVALS * sqrt(query->answers.count);
 }
 
 /* Adds queries until a share of them, or of the work and the room for them, is used. */
@@ -52,12 +61,15 @@ static void extend_table(Learner *learner, Sampler *sampler, double share, uint6
 {
     Topic *topic = &learner->topic;
     Table *table = &learner->train;
-    double allowed = fmax(2 * topic->study->work_per_fact * (double)topic->facts.count, 1e8);
+    double allowed = fmax(2 * topic->study->work_per_fact * (double)topic->facts.count, LEAST_WORK);
     while ((double)table->contests.count < share * (double)topic->train.count &&
            (double)table->rows.columns.count < share * MOST_ENTRIES &&
            (double)(topic->walker->work - work_before) < share * allowed &&
-           (table->contests.count < 8 || !topic_is_late(topic, 0.4 + 0.3 * share))) {
+           (table->contests.count < LEAST_QUERIES ||
+            !topic_is_late(topic, ANCHORS_DUE + (TABLE_DUE - ANCHORS_DUE) * share))) {
         const Query *query = &topic->train.items[table->contests.count];
+        if (table->contests.count % QUERIES_PER_REPORT == 0)
+            announce(learner, "walking paths");
         table_add(table, sampler, query, rivals_for(query), learner->records);
     }
 }
@@ -66,12 +78,23 @@ static void add_validation(Learner *learner, Sampler *sampler)
 {
     const Queries *queries = &learner->topic.valid;
     for (size_t i = 0; i < MIN(queries->count, MOST_VALID_QUERIES); i++)
-        if (!topic_is_late(&learner->topic, 0.8))
+        if (!topic_is_late(&learner->topic, VALIDATION_DUE))
             table_add(&learner->valid, sampler, &queries->items[i],
                       4 * rivals_for(&queries->items[i]), NULL);
 }
 
-static bool fit_in_stages(Learner *learner)
+/* Where time ran out before the first step, a rule weighs what it was thought to be worth. */
+static void guess_weights(Learner *learner)
+{
+    size_t count = learner->weights.count * LANES;
+    for (size_t i = 0; i < count; i++)
+        if (learner->weights.lanes[i] != 0)
+            return;
+    for (size_t i = 0; i < count; i++)
+        learner->weights.lanes[i] = (float)learner->prospects.items[i / LANES].confidence;
+}
+
+static bool fit_in_stages(Learner *learner, Trace *trace)
 {
     Topic *topic = &learner->topic;
     Sampler *sampler = sampler_new(topic, &learner->prospects);
@@ -81,11 +104,14 @@ static bool fit_in_stages(Learner *learner)
         extend_table(learner, sampler, STAGES[stage], work_before);
         if (last)
             add_validation(learner, sampler);
+        announce(learner, "fitting weights");
         if (!fit_table(topic, &learner->train, &learner->weights,
-                       last ? learner->epochs : (learner->epochs + 2) / 3))
+                       last ? learner->epochs : (learner->epochs + 2) / 3, last ? trace : NULL))
             return false;
         sampler_guide(sampler, learner->weights.lanes + MIDDLE_LANE, LANES);
     }
+    if (topic_is_late(topic, 1))
+        guess_weights(learner);
     return true;
 }
 
@@ -119,6 +145,21 @@ static void conclude(Learner *learner, Arena *arena, Outcome *outcome)
     outcome->sampled = learner->train.contests.count < learner->topic.train.count;
 }
 
+/* The losses of single batches are noisy, so a point is the mean of a stretch of them. */
+static void keep_trace(Outcome *outcome, const Trace *trace)
+{
+    size_t count = outcome->point_count = MIN(trace->count, MOST_POINTS);
+    for (size_t i = 0; i < count; i++) {
+        size_t from = trace->count * i / count, to = trace->count * (i + 1) / count;
+        outcome->points[i] = (TracePoint){trace->items[to - 1].epoch, 0, NAN};
+        for (size_t j = from; j < to; j++)
+            outcome->points[i].loss += trace->items[j].loss / (double)(to - from);
+    }
+    if (count > 0 && outcome->marks.count > 0)
+        outcome->points[count - 1].validation =
+            outcome->marks.gains[MIDDLE_LANE] / outcome->marks.count;
+}
+
 Outcome learn_target(const Study *study, size_t target, double deadline, Arena *arena)
 {
     const Settings *settings = &study->task->settings;
@@ -127,14 +168,16 @@ Outcome learn_target(const Study *study, size_t target, double deadline, Arena *
     Learner learner = {.topic = topic_new(scratch, study, &study->task->targets[target]),
                        .train.arena = scratch,
                        .valid.arena = scratch,
-                       .epochs = settings->epochs ? settings->epochs : 12};
+                       .epochs = settings->epochs ? settings->epochs : EPOCHS};
     learner.topic.start = start;
     learner.topic.deadline = deadline;
     find_prospects(&learner);
     Outcome outcome = {0};
-    outcome.diverged = !fit_in_stages(&learner) || !prune_rules(&learner, settings->rules);
+    Trace trace = {0};
+    outcome.diverged = !fit_in_stages(&learner, &trace) || !prune_rules(&learner, settings->rules);
     if (!outcome.diverged)
         conclude(&learner, arena, &outcome);
+    keep_trace(&outcome, &trace);
     arena_free(scratch);
     return outcome;
 }

@@ -6,6 +6,7 @@
 
 /* A weight is a whole number of these. */
 enum { WEIGHT_STEPS = 1000 };
+enum { MOST_POINTS = 12 };
 
 typedef struct Weighed {
     PathRule rule;
@@ -16,7 +17,9 @@ typedef struct Weighed {
 /* Plain data. Which lane to take is decided once all targets are in. */
 typedef struct Outcome {
     Vec(Weighed) rules;
-    Marks marks; /* on the validation queries */
+    Marks marks;                    /* on the validation queries */
+    TracePoint points[MOST_POINTS]; /* of the last descent, in the middle lane */
+    size_t point_count;
     bool labelled;
     bool sampled;  /* not all training queries were used */
     bool diverged; /* there is no result */

@@ -110,8 +110,8 @@ bool prune_rules(Learner *learner, size_t most)
     while (most > 0 && learner->weights.count > most) {
         size_t count = learner->weights.count;
         count = count > 16 * most ? count / 4 : count * 7 / 10;
-        keep_rules(learner, topic_is_late(&learner->topic, 0.9) ? most : MAX(count, most));
-        if (!fit_table(&learner->topic, &learner->train, &learner->weights, learner->epochs))
+        keep_rules(learner, topic_is_late(&learner->topic, PRUNING_DUE) ? most : MAX(count, most));
+        if (!fit_table(&learner->topic, &learner->train, &learner->weights, learner->epochs, NULL))
             return false;
     }
     return true;

@@ -21,6 +21,10 @@ typedef struct Study {
 
     /* Work is counted as walks count it, so that results do not depend on the clock. */
     double work_per_fact;
+
+    /* Told what a target is doing now, on any thread. */
+    void (*announce)(void *listener, const char *phase);
+    void *listener;
 } Study;
 
 /* Builds the graph of the task's background, with the constants of its targets' examples.
@@ -30,7 +34,7 @@ Graph *background_graph(Task *task, Predicates *stepped);
 /* The same for rules under another semantics than that of `paths`. */
 Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates *stepped);
 
-/* Fills in all but `task`, `proposed`, `mines` and `constants`. */
+/* Fills in all but `task`, `proposed`, `mines`, `constants` and the listener. */
 bool study_prepare(Study *study);
 
 #endif

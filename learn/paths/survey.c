@@ -6,7 +6,9 @@
 
 #include <math.h>
 
-enum { FIRST_BLOCK = 256, LEAST_QUERIES = 12, MOST_QUERIES = 160 };
+enum { FIRST_BLOCK = 256, LEAST_QUERIES = 12, MOST_QUERIES = 160, MOST_CHAINS = 20000 };
+/* So many of the most promising are kept whatever they cost. */
+enum { SURE_CHAINS = 3 };
 static const double SURVEY_SHARE = 0.15;
 /* A chain gets a guard on an argument if this share of the facts are the only ones it has. */
 static const double GUARDED_SHARE = 0.25;
@@ -119,7 +121,7 @@ static void try_block(Trial *trial, const Prospect *chains, size_t first, size_t
     for (Direction direction = 0; direction < DIRECTION_COUNT; direction++)
         work[direction] = NEW_ARRAY(scratch, uint64_t, indexes[direction]->trie.hops.count);
     size_t done = 0;
-    for (; done < trial->query_count && (done < 2 || !topic_is_late(topic, 0.4)); done++) {
+    for (; done < trial->query_count && (done < 2 || !topic_is_late(topic, SURVEY_DUE)); done++) {
         topic->walker->node_work = work[topic->train.items[done].direction];
         topic_walk(topic, indexes, &topic->train.items[done]);
         count_hits(trial, first);
@@ -140,7 +142,7 @@ static size_t try_chains(Trial *trial, const Prospects *chains, double work_per_
                           2 * work_per_query * (double)trial->query_count);
     double spent = 0;
     size_t tried = 0;
-    while (tried < chains->count && (tried == 0 || !topic_is_late(topic, 0.3)) &&
+    while (tried < chains->count && (tried == 0 || !topic_is_late(topic, SURVEY_DUE)) &&
            spent * (double)trial->query_count < allowed / 2 && spent < 4 * work_per_query) {
         size_t count = MIN(MAX(tried / 2, FIRST_BLOCK), chains->count - tried);
         try_block(trial, chains->items, tried, count);
@@ -155,7 +157,7 @@ Prospects survey_chains(Topic *topic, Prospects chains, double work_per_query)
     Arena *scratch = arena_new(topic->arena);
     add_guards(topic, &chains);
     add_proposed(topic, &chains);
-    prospects_keep_best(scratch, &chains, 20000);
+    prospects_keep_best(scratch, &chains, MOST_CHAINS);
     size_t queries = MIN(MAX(topic->train.count / 24, LEAST_QUERIES), MOST_QUERIES);
     Trial trial = {
         topic, MIN(queries, topic->train.count), NEW_ARRAY(scratch, double, chains.count),
@@ -169,7 +171,7 @@ Prospects survey_chains(Topic *topic, Prospects chains, double work_per_query)
     Prospects kept = {0};
     for (size_t i = 0; i < tried; i++) {
         Prospect chain = chains.items[order[i]];
-        if (trial.costs[order[i]] > left && order[i] >= 3)
+        if (trial.costs[order[i]] > left && order[i] >= SURE_CHAINS)
             continue;
         left -= trial.costs[order[i]];
         chain.confidence = (trial.right[order[i]] + 0.2) / (trial.reached[order[i]] + 10);

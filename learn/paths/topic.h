@@ -40,6 +40,14 @@ Topic topic_new(Arena *arena, const Study *study, const Target *target);
 /* Walks the rules for a query, whose answers it hides. */
 void topic_walk(const Topic *topic, RuleIndex *const indexes[DIRECTION_COUNT], const Query *query);
 
+/* The shares of a topic's time by which each phase must end. */
+#define CHAINS_DUE 0.15
+#define SURVEY_DUE 0.3
+#define ANCHORS_DUE 0.4
+#define TABLE_DUE 0.7
+#define VALIDATION_DUE 0.8
+#define PRUNING_DUE 0.9
+
 /* Whether the run is being stopped, or the topic has used more than a share of its time. */
 bool topic_is_late(const Topic *topic, double share);
 

@@ -23,7 +23,7 @@ typedef struct Campaign {
     Outcome *outcomes;
     pthread_mutex_t lock; /* guards what follows */
     double effort_left;   /* of this rank's targets that have not been begun */
-    size_t begun, done;
+    size_t done;
     Marks pooled;
 } Campaign;
 
@@ -35,8 +35,10 @@ static int best_lane(const double figures[LANES])
     return best;
 }
 
-static void show_progress(const Campaign *campaign, const char *phase)
+static void show_progress(void *data, const char *phase)
 {
+    Campaign *campaign = data;
+    pthread_mutex_lock(&campaign->lock);
     const Task *task = campaign->study.task;
     const Marks *pooled = &campaign->pooled;
     char figure[40] = "", left[40] = "";
@@ -47,6 +49,7 @@ static void show_progress(const Campaign *campaign, const char *phase)
         snprintf(left, sizeof left, ", %.0f s left", fmax(0, task->deadline - clock_seconds()));
     report_progress(task->context, "%s: %zu of %zu relations%s%s", phase, campaign->done,
                     task->target_count, figure, left);
+    pthread_mutex_unlock(&campaign->lock);
 }
 
 /* A target may take a little more than its share, since most do not need all of theirs. */
@@ -56,7 +59,6 @@ static double begin_target(Campaign *campaign, size_t target)
     pthread_mutex_lock(&campaign->lock);
     double share = campaign->efforts[target] / fmax(campaign->effort_left, 1);
     campaign->effort_left -= campaign->efforts[target];
-    show_progress(campaign, "weighing paths");
     pthread_mutex_unlock(&campaign->lock);
     if (task->deadline == 0)
         return 0;
@@ -207,6 +209,8 @@ static bool add_outcomes(Model *model, const Campaign *campaign)
                   lanes[i]);
         sampled += campaign->outcomes[i].sampled;
     }
+    Outcome *largest = &campaign->outcomes[campaign->order[0]];
+    model_set_trace(model, &(Trace){largest->points, largest->point_count, 0});
     if (model->rules.count == before)
         model_remark(model, "no path between the arguments of the examples tells them from their "
                             "rivals: try more facts, or a larger depth");
@@ -245,6 +249,8 @@ bool paths_weigh(Task *task, Model *model, const Clauses *proposed, bool mine)
     if (!check_task(task) ||
         !option_flag(task->context, task->options, "constants", &campaign.study.constants))
         return false;
+    campaign.study.announce = show_progress;
+    campaign.study.listener = &campaign;
     show_progress(&campaign, "indexing the graph");
     if (!study_prepare(&campaign.study) || !run_targets(&campaign))
         return false;

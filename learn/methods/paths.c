@@ -16,4 +16,5 @@ static bool learn_paths(Task *task, Model *model)
     return paths_weigh(task, model, NULL, true);
 }
 
-const Method paths_method = {"paths", "rules depth epochs rate semantics constants", learn_paths};
+const Method paths_method = {"paths", "rules depth epochs rate semantics constants against",
+                             learn_paths};

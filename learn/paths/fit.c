@@ -174,8 +174,10 @@ bool fit_table(Topic *topic, const Table *table, Weights *weights, uint32_t epoc
     Arena *scratch = arena_new(topic->arena);
     Descent descent = compile_batches(topic, scratch, table, weights, batches);
     ParameterGroup groups[FAMILY_COUNT];
-    for (Family family = 0; family < FAMILY_COUNT; family++)
+    for (Family family = 0; family < FAMILY_COUNT; family++) {
         groups[family] = family_group(family, weights->counts[family], batches);
+        groups[family].least = topic->study->against ? -INFINITY : 0;
+    }
     Objective objective = {&descent, weights->lanes, groups, FAMILY_COUNT,
                            batches,  add_gradient,   NULL};
     Schedule schedule = {.epochs = epochs,

@@ -13,6 +13,7 @@ typedef struct Study {
 
     const Clauses *proposed; /* candidates from elsewhere, or NULL */
     bool mines, constants;   /* whether it looks for chains itself, and for anchored rules */
+    bool against;            /* weights may be negative */
     uint32_t depth;
     /* The validation examples join entities that no fact joins, though many facts do. A training
      * fact is then hidden together with all others between its arguments. */
@@ -34,7 +35,7 @@ Graph *background_graph(Task *task, Predicates *stepped);
 /* The same for rules under another semantics than that of `paths`. */
 Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates *stepped);
 
-/* Fills in all but `task`, `proposed`, `mines`, `constants` and the listener. */
+/* Fills in all but `task`, `proposed`, `mines`, `constants`, `against` and the listener. */
 bool study_prepare(Study *study);
 
 #endif

@@ -244,10 +244,12 @@ static bool check_task(const Task *task)
 
 bool paths_weigh(Task *task, Model *model, const Clauses *proposed, bool mine)
 {
-    Campaign campaign = {.study = {task, .proposed = proposed, .mines = mine, .constants = mine},
-                         .lock = PTHREAD_MUTEX_INITIALIZER};
+    Campaign campaign = {
+        .study = {task, .proposed = proposed, .mines = mine, .constants = mine, .against = true},
+        .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!check_task(task) ||
-        !option_flag(task->context, task->options, "constants", &campaign.study.constants))
+        !option_flag(task->context, task->options, "constants", &campaign.study.constants) ||
+        !option_flag(task->context, task->options, "against", &campaign.study.against))
         return false;
     campaign.study.announce = show_progress;
     campaign.study.listener = &campaign;

@@ -8,8 +8,8 @@
 
 /* Adds rules and their semantics to the model. `proposed` may be NULL; those of its clauses that
  * are chains (see eval/matrix/path_rule.h) are candidates for their heads. With `mine`, so are the
- * rules that it finds itself. It reads the option `constants`, and the settings `seed`, `seconds`,
- * `rules`, `depth`, `epochs` and `rate`. */
+ * rules that it finds itself. It reads the options `constants` and `against`, and the settings
+ * `seed`, `seconds`, `rules`, `depth`, `epochs` and `rate`. */
 bool paths_weigh(Task *task, Model *model, const Clauses *proposed, bool mine);
 
 #endif

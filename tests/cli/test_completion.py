@@ -69,6 +69,12 @@ class Paths(GraphTest):
         for rule in self.learned(LOAD + "learn speaks/2 with depth = 1."):
             self.assertNotIn("A", rule["rule"])
 
+    def test_weights_can_be_kept_positive(self):
+        self.table("graph.tsv", noise(30, 400))
+        least = [min(rule["weight"] for rule in self.learned(f"{LOAD}learn r0/2 with depth = 2, against = {flag}."))
+                 for flag in ("true", "false")]
+        self.assertTrue(least[0] < 0 < least[1], least)
+
     def test_rules_with_constants(self):
         facts = [(f"p{i}", "job", f"job{i % 5}") for i in range(100)]
         self.table("graph.tsv", facts + [(f"p{i}", "wears", f"hat{i % 5}") for i in range(10, 100)])

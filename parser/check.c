@@ -169,6 +169,12 @@ static bool check_binding(Checker *checker, const Clause *clauses, uint32_t coun
     return true;
 }
 
+static void find_aggregated_hole(void *found, Atom *atom, const Literal *holder)
+{
+    if (atom->hole && holder->kind == LITERAL_AGGREGATE)
+        *(const Atom **)found = atom;
+}
+
 static bool check_holes(Checker *checker, const Clause *clause)
 {
     Fault *fault = checker->fault;
@@ -180,6 +186,12 @@ static bool check_holes(Checker *checker, const Clause *clause)
                         : clause->kind == CLAUSE_EXAMPLE    ? "an example"
                         : clause->kind == CLAUSE_CONSTRAINT ? "a constraint"
                                                             : "a question");
+    const Atom *aggregated = NULL;
+    body_visit_atoms(&clause->body, find_aggregated_hole, (void *)&aggregated);
+    if (aggregated) {
+        fault_at(fault, aggregated->where, "a hole cannot stand in an aggregate");
+        return fault_hint(fault, "give each aggregate a rule, and let a hole choose among those");
+    }
     if (!clause->head.hole || clause->name)
         return true;
     fault_at(fault, clause->head.where, "a template with a hole for its head needs a name");

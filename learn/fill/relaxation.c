@@ -59,10 +59,36 @@ static Slot weight_of(void *data, const Clause *clause)
 {
     Relaxation *relaxation = data;
     uint32_t parameter = expansion_parameter(&relaxation->expansion, clause);
+    relaxation->graded |= parameter == NONE;
     if (parameter == NONE)
         return NONE;
     relaxation->live[parameter] = true;
     return relaxation->weights[parameter];
+}
+
+/* The scores of the items, and their sums. */
+static bool emit_scores(Relaxation *relaxation, bool explore, Arena *arena)
+{
+    const Sample *sample = relaxation->sample;
+    Code *code = relaxation->code;
+    LowerOptions options = {.leaves = {relaxation, weight_of, NULL}, .explore = explore};
+    Lowering *lowering = lower_ground(arena, sample->ground, code, &options);
+    relaxation->scores = lowering ? lower_items(arena, sample, lowering) : NULL;
+    if (!relaxation->scores)
+        return false;
+    Slots positives = {0}, negatives = {0}, rivals = {0};
+    for (uint32_t i = 0; i < sample->items.count; i++) {
+        const Item *item = &sample->items.items[i];
+        Slots *against = item->rival ? &rivals : &negatives;
+        vec_push(arena, item->label == LABEL_POSITIVE ? &positives : against,
+                 relaxation->scores[i]);
+    }
+    relaxation->positives = positives.count;
+    relaxation->covered = code_emit(code, OP_SUM, positives.items, positives.count);
+    relaxation->refuted = code_emit(code, OP_SUM, negatives.items, negatives.count);
+    relaxation->rivals = code_emit(code, OP_SUM, rivals.items, rivals.count);
+    relaxation->violations = lower_violations(arena, sample, lowering, code);
+    return relaxation->violations != NONE;
 }
 
 /* The likelihood of the positive examples, and a price on all that should not be derived. The price
@@ -70,21 +96,14 @@ static Slot weight_of(void *data, const Clause *clause)
 static void emit_loss(Relaxation *relaxation, Arena *arena)
 {
     Code *code = relaxation->code;
-    Slots logs = {0}, positives = {0}, negatives = {0}, rivals = {0};
+    Slots logs = {0};
     for (uint32_t i = 0; i < relaxation->sample->items.count; i++) {
-        const Item *item = &relaxation->sample->items.items[i];
         Slot score = relaxation->scores[i];
-        bool positive = item->label == LABEL_POSITIVE;
-        vec_push(arena, positive ? &positives : item->rival ? &rivals : &negatives, score);
-        if (positive && score != SLOT_ZERO)
+        if (relaxation->sample->items.items[i].label == LABEL_POSITIVE && score != SLOT_ZERO)
             vec_push(
                 arena, &logs,
                 code_unary(code, OP_LOG, code_binary(code, OP_SUM, score, relaxation->floors + i)));
     }
-    relaxation->positives = positives.count;
-    relaxation->covered = code_emit(code, OP_SUM, positives.items, positives.count);
-    relaxation->refuted = code_emit(code, OP_SUM, negatives.items, negatives.count);
-    relaxation->rivals = code_emit(code, OP_SUM, rivals.items, rivals.count);
     Slot prices[] = {relaxation->refuted,    relaxation->severity,
                      relaxation->rivals,     relaxation->severity,
                      relaxation->violations, code_constant(code, VIOLATION_COST)};
@@ -111,17 +130,12 @@ Relaxation *relaxation_new(Task *task, const Layout *layout, Arena *arena)
     relaxation->severity = code_inputs(code, 1);
     relaxation->floors = code_inputs(code, sample->items.count);
     emit_weights(relaxation, arena);
-
-    LowerOptions options = {.leaves = {relaxation, weight_of, NULL}, .explore = true};
-    Lowering *lowering = lower_ground(arena, sample->ground, code, &options);
-    relaxation->scores = lowering ? lower_items(arena, sample, lowering) : NULL;
-    if (!relaxation->scores)
-        return NULL;
-    relaxation->violations = lower_violations(arena, sample, lowering, code);
-    if (relaxation->violations == NONE)
+    if (!emit_scores(relaxation, true, arena))
         return NULL;
     emit_loss(relaxation, arena);
-    return relaxation;
+    /* Descent combines rules as chances. Between 0 and 1 that is not their maximum, and would
+     * reward saying a thing twice, so fillings are then judged by code of their own. */
+    return !relaxation->graded || emit_scores(relaxation, false, arena) ? relaxation : NULL;
 }
 
 Filling filling_add_copy(Arena *arena, Fillings *list, const Relaxation *relaxation,

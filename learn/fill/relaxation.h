@@ -18,6 +18,7 @@ typedef struct Relaxation {
     const Sample *sample;
     uint32_t *starts; /* where each sketch's part of a filling begins, and the length of one */
     bool *live;       /* for each parameter: it has an instance in the ground program */
+    bool graded;      /* the background has weights of its own */
     Code *code;
     /* Inputs: one for each parameter; the power of the softmax; what a negative example costs; and
      * one for each item, the chance that a positive one has without these rules. */

@@ -67,6 +67,14 @@ static bool widen(Task *task, const Target *target, const Templates *templates, 
     return true;
 }
 
+static bool keeps_a_rule(const Weighting *way, const Drafts *drafts)
+{
+    for (size_t i = 0; i < drafts->count; i++)
+        if (way->weights[i] > 0)
+            return true;
+    return drafts->count == 0;
+}
+
 static bool publish_weighted(Task *task, Scale scale, Model *model)
 {
     Weightings ways;
@@ -76,6 +84,10 @@ static bool publish_weighted(Task *task, Scale scale, Model *model)
     scale.hold_out = false;
     if (ways.items[best].fitted && !weigh(task, &scale, &ways))
         return false;
+    /* On a handful of examples a strong penalty leaves nothing. Later ways have weaker ones. */
+    while (best + 1 < ways.count && ways.items[best].fitted &&
+           !keeps_a_rule(&ways.items[best], scale.drafts))
+        best++;
     const Weighting *chosen = &ways.items[best];
     drafts_publish(scale.drafts, chosen, model);
     const Semantics *declared =
@@ -104,7 +116,7 @@ static bool finish_target(Task *task, const Target *target, const Templates *tem
         return false;
     bool enough = target->train[LABEL_POSITIVE].rows.count >= LEAST_TO_HOLD_OUT;
     bool worth_trying = errors && enough && flat && !task_must_stop(task);
-    if (scale.may_be_plain && !worth_trying) {
+    if ((scale.may_be_plain || own.count == 0) && !worth_trying) {
         drafts_publish(&own, NULL, model);
         return true;
     }

@@ -168,6 +168,8 @@ static void fit(Balance *balance, SemanticsKind kind)
     machine_set(balance->machine, balance->leak, LNN_LEAK);
     groups[0].least = kind == SEMANTICS_LOGISTIC ? -INFINITY : unbounded ? 0 : 0.001F;
     groups[0].most = unbounded ? INFINITY : 0.999F;
+    /* A rule of weight 0 is left out of the model, so the bias alone must predict nothing. */
+    groups[1].most = 0;
     Objective objective = {balance, balance->parameters, groups, COUNT_OF(groups), 1, fit_once,
                            NULL};
     Schedule schedule = {.epochs = EPOCHS,

@@ -1,5 +1,6 @@
 #include "learn/holes.h"
 
+#include "learn/arithmetic.h"
 #include "learn/examples.h"
 #include "parser/clause.h"
 #include "parser/print.h"
@@ -134,7 +135,10 @@ static bool suits(const Resolver *resolver, const Vacancy *vacancy, const Candid
         bool unstratified =
             (negated || (!clause->head.hole && resolver->negated[clause->head.predicate])) &&
             resolver->open[predicate] && vacancy->by_default;
-        if (same_flat_atom(&filled.atom, &clause->head) || unstratified ||
+        bool miscalculates = !negated && vacancy->by_default &&
+                             !arithmetic_admits(resolver->task, clause, &filled.atom,
+                                                resolver->open[predicate], resolver->arena);
+        if (same_flat_atom(&filled.atom, &clause->head) || unstratified || miscalculates ||
             (negated && predicate == clause->head.predicate) ||
             (!negated && !can_join(resolver, template, &filled.atom, vacancy->head_columns)))
             return false;

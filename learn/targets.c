@@ -132,7 +132,17 @@ static bool check_classes(const Task *task, const Target *target)
                        "state some with pos(...), or load a file of them `as train`");
 }
 
-/* The constants of all facts. */
+static void add_head_constants(const Task *task, RowSet *constants, const Clauses *clauses)
+{
+    for (size_t i = 0; i < clauses->count; i++) {
+        const Atom *head = &clauses->items[i]->head;
+        for (uint32_t j = 0; j < head->arity; j++)
+            if (head->args[j].kind == TERM_CONSTANT)
+                row_set_add(task->arena, constants, &head->args[j].value);
+    }
+}
+
+/* The constants of all facts, and of the heads of rules and templates. */
 static RowSet known_constants(const Task *task)
 {
     RowSet constants = {.rows.arity = 1};
@@ -141,13 +151,10 @@ static RowSet known_constants(const Task *task)
         const Definition *definition = program_definition(task->program, p);
         for (size_t i = 0; i < definition->facts.count * definition->facts.arity; i++)
             row_set_add(task->arena, &constants, &definition->facts.cells[i]);
-        for (size_t i = 0; i < definition->rules.count; i++) {
-            const Atom *head = &definition->rules.items[i]->head;
-            for (uint32_t j = 0; j < head->arity; j++)
-                if (head->args[j].kind == TERM_CONSTANT)
-                    row_set_add(task->arena, &constants, &head->args[j].value);
-        }
+        add_head_constants(task, &constants, &definition->rules);
+        add_head_constants(task, &constants, &definition->templates);
     }
+    add_head_constants(task, &constants, &task->using);
     return constants;
 }
 
@@ -174,27 +181,37 @@ static void warn_of_strangers(const Task *task, const Target *target, const RowS
 
 static bool computes(const Clause *rule)
 {
-    for (uint32_t i = 0; i < rule->body.count; i++)
-        if (!literal_has_atom(&rule->body.literals[i]))
+    for (uint32_t i = 0; i < rule->body.count; i++) {
+        const Literal *literal = &rule->body.literals[i];
+        if (literal->kind == LITERAL_COMPARISON
+                ? literal->comparison == COMPARE_EQUAL || literal->comparison == COMPARE_IN
+                : !literal_has_atom(literal))
             return true;
+    }
     for (uint32_t i = 0; i < rule->head.arity; i++)
         if (!term_is_flat(&rule->head.args[i]))
             return true;
     return false;
 }
 
-/* Networks and arithmetic know of constants that no fact has. */
-static bool facts_have_all_constants(const Program *program)
+static bool any_computes(const Clauses *clauses)
 {
-    for (Predicate p = 0; p < predicate_count(program_context(program)->symbols); p++) {
-        const Definition *definition = program_definition(program, p);
-        for (size_t i = 0; i < definition->rules.count; i++)
-            if (computes(definition->rules.items[i]))
-                return false;
-        if (definition->neural)
+    for (size_t i = 0; i < clauses->count; i++)
+        if (computes(clauses->items[i]))
+            return true;
+    return false;
+}
+
+/* Networks and arithmetic know of constants that no fact has. */
+static bool facts_have_all_constants(const Task *task)
+{
+    for (Predicate p = 0; p < predicate_count(task->context->symbols); p++) {
+        const Definition *definition = program_definition(task->program, p);
+        if (definition->neural || any_computes(&definition->rules) ||
+            any_computes(&definition->templates))
             return false;
     }
-    return true;
+    return !any_computes(&task->using);
 }
 
 bool targets_gather(Task *task, const Predicates *predicates, bool exclusive)
@@ -210,7 +227,7 @@ bool targets_gather(Task *task, const Predicates *predicates, bool exclusive)
     }
     RowSet constants = known_constants(task);
     task->constant_count = constants.rows.count;
-    bool closed = facts_have_all_constants(task->program);
+    bool closed = facts_have_all_constants(task);
     for (size_t i = 0; closed && i < task->target_count; i++)
         if (!task->targets[i].own_facts)
             warn_of_strangers(task, &task->targets[i], &constants);

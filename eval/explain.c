@@ -312,10 +312,7 @@ bool explain_why_not(Engine *engine, Predicate predicate, const Value *row, Aren
     if (!engine || !engine_test(engine, predicate, &one, &matches))
         return false;
     *out = (Obstacles){0};
-    if (matches)
-        report_note(context, NOWHERE,
-                    "a rule matches, but its weights or semantics leave a score of 0");
-    else if (!engine_why_not(engine, predicate, row, arena, out))
+    if (!matches && !engine_why_not(engine, predicate, row, arena, out))
         return false;
     for (size_t i = 0; i < out->count; i++)
         out->items[i].rule = clause_source(out->items[i].rule);

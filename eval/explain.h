@@ -7,7 +7,8 @@
 /* A best proof, or NULL in `*out` if the fact does not follow. */
 bool explain_why(Engine *engine, Predicate predicate, const Value *row, Arena *arena,
                  const Proof **out);
-/* For a fact that does not follow: an obstacle for each rule of its predicate. */
+/* For a fact that does not follow: an obstacle for each rule of its predicate; or none at all, if
+ * a clause matches and it is a weight or the semantics that leaves a score of 0. */
 bool explain_why_not(Engine *engine, Predicate predicate, const Value *row, Arena *arena,
                      Obstacles *out);
 

@@ -62,11 +62,25 @@ static void print_reason(Text *out, const Symbols *symbols, const Obstacle *obst
         }
 }
 
+/* Where a clause matches, but the atom scores 0 all the same. */
+static void print_nullity(Text *out, const Session *session, Predicate predicate)
+{
+    const Semantics *semantics =
+        semantics_of(session->program, engine_dependencies(session->engine), predicate);
+    text_puts(out, ": a clause matches, but the weights leave a score of 0");
+    if (semantics->steps > 0)
+        text_printf(out, ", or the proof needs more than `steps = %u`", semantics->steps);
+    if (semantics->distinct)
+        text_puts(out, ", or two variables take one constant under `distinct = true`");
+}
+
 void print_obstacles(Session *session, Text *out, Predicate predicate, const Obstacles *obstacles)
 {
     const Symbols *symbols = session->context->symbols;
     Obstacles rules = of_rules(session->scratch, obstacles);
-    if (rules.count == 0) {
+    if (obstacles->count == 0 && program_definition(session->program, predicate)->rules.count > 0) {
+        print_nullity(out, session, predicate);
+    } else if (rules.count == 0) {
         bool unlearned = program_definition(session->program, predicate)->templates.count > 0;
         text_printf(out, ": it is not stated, and %s has no rules%s",
                     predicate_label(session->scratch, symbols, predicate),

@@ -65,8 +65,7 @@ static const char *rule_label(Graph *graph, const ProofStep *step)
 
 static const char *condition_label(Graph *graph, const ProofStep *step, uint32_t index)
 {
-    print_literal(new_label(graph), graph->symbols, step->rule, &step->rule->body.literals[index],
-                  step->bindings);
+    print_condition(new_label(graph), graph->symbols, step, index);
     return text_string(&graph->label);
 }
 

@@ -37,6 +37,15 @@ void print_conclusion(Text *out, const Symbols *symbols, const Proof *proof)
     print_fact(out, symbols, proof->predicate, proof->row);
 }
 
+/* A rewrite keeps literals in their places, but may point an aggregate at a nameless copy. */
+void print_condition(Text *out, const Symbols *symbols, const ProofStep *step, uint32_t index)
+{
+    const Clause *rule = step->rule, *source = clause_source(rule);
+    if (index < source->body.count && source->body.literals[index].kind == LITERAL_AGGREGATE)
+        rule = source;
+    print_literal(out, symbols, rule, &rule->body.literals[index], step->bindings);
+}
+
 static size_t start_line(Tree *tree)
 {
     size_t start = tree->out->length;
@@ -70,7 +79,7 @@ static void draw_body(Tree *tree, const ProofStep *step, uint32_t depth)
             continue;
         }
         size_t start = start_line(tree);
-        print_literal(tree->out, tree->symbols, step->rule, &body->literals[i], step->bindings);
+        print_condition(tree->out, tree->symbols, step, i);
         end_line(tree, start);
     }
     tree->level--;

@@ -9,5 +9,7 @@
 bool print_proof_tree(Session *session, Text *out, const Proof *proof, uint32_t depth);
 /* The fact that it proves, after its score if it has one. */
 void print_conclusion(Text *out, const Symbols *symbols, const Proof *proof);
+/* A literal of a step that has no proof of its own, with its values. */
+void print_condition(Text *out, const Symbols *symbols, const ProofStep *step, uint32_t index);
 
 #endif

@@ -117,6 +117,44 @@ static void warn_of_clauses(Session *session, const Clauses *clauses)
     }
 }
 
+static bool heads_one(const Clauses *templates, Predicate predicate)
+{
+    for (size_t i = 0; i < templates->count; i++)
+        if (templates->items[i]->head.predicate == predicate)
+            return true;
+    return false;
+}
+
+static void warn_of_part(Session *session, const Clauses *using, const Atom *atom)
+{
+    if (atom->predicate != NO_PREDICATE && !heads_one(using, atom->predicate) &&
+        example_count(program_definition(session->program, atom->predicate)) == 0)
+        warn_if_undefined(session, atom);
+}
+
+static void warn_of_templates(Session *session, const Clauses *using, const Clauses *templates)
+{
+    for (size_t i = 0; i < templates->count; i++) {
+        const Clause *clause = templates->items[i];
+        if (library_holds(session, clause->where))
+            continue;
+        for (uint32_t j = 0; j < clause->body.count; j++)
+            if (literal_has_atom(&clause->body.literals[j]))
+                warn_of_part(session, using, &clause->body.literals[j].atom);
+        for (const Hole *hole = clause->holes; hole < clause->holes + clause->hole_count; hole++)
+            for (uint32_t c = 0; c < hole->domain_count; c++)
+                warn_of_part(session, using,
+                             &(Atom){hole->domain[c].predicate, .where = hole->domain[c].where});
+    }
+}
+
+void warn_of_undefined_in_templates(Session *session, const Clauses *using)
+{
+    for (Predicate p = 0; p < predicate_count(session->context->symbols); p++)
+        warn_of_templates(session, using, &program_definition(session->program, p)->templates);
+    warn_of_templates(session, using, using);
+}
+
 void warn_of_all_undefined(Session *session)
 {
     const Globals *globals = program_globals(session->program);

@@ -9,6 +9,9 @@
 void warn_if_undefined(Session *session, const Atom *atom);
 /* For all that a body depends on. */
 void warn_of_undefined(Session *session, const Body *body);
+/* For the atoms and candidates that the unnamed templates, and those in `using`, name. One with
+ * examples may be about to be learned. */
+void warn_of_undefined_in_templates(Session *session, const Clauses *using);
 /* For every clause of the program, but those of the standard library. */
 void warn_of_all_undefined(Session *session);
 

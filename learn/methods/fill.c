@@ -1,5 +1,7 @@
 /* The method `fill`: the holes of the user's templates first, then the `?` weights. */
+#include "learn/background.h"
 #include "learn/counts.h"
+#include "learn/examples.h"
 #include "learn/fill/completion.h"
 #include "learn/fill/labelled.h"
 #include "learn/fit.h"
@@ -29,6 +31,52 @@ static bool learn_labelled(Task *task, const Target *targets, size_t count, Mode
     return true;
 }
 
+static bool is_unlearned(const Task *task, Predicate predicate)
+{
+    const Definition *definition = program_definition(task->program, predicate);
+    return definition->templates.count > 0 && definition->rules.count == 0 &&
+           examples_exist(task->program, predicate, SPLIT_TRAIN, LABEL_POSITIVE) &&
+           !task_target(task, predicate);
+}
+
+/* With examples of its own a predicate is not invented, so it derives nothing until it is named. */
+static void remark_on_unlearned(Task *task, const Target *target, Model *model)
+{
+    const Symbols *symbols = task->context->symbols;
+    const bool *beneath =
+        background_beneath(task->engine, target->predicate, &task->using, task->arena);
+    for (Predicate p = 0; p < predicate_count(symbols); p++)
+        if (beneath[p] && is_unlearned(task, p))
+            model_remark(model, "%s uses %s, which has yet to be learned: name both in `learn`",
+                         predicate_label(task->arena, symbols, target->predicate),
+                         predicate_label(task->arena, symbols, p));
+}
+
+static bool has_templates(Task *task, const Target *target)
+{
+    const bool *beneath =
+        background_beneath(task->engine, target->predicate, &task->using, task->arena);
+    bool found = task->using.count > 0;
+    for (Predicate p = 0; p < predicate_count(task->context->symbols); p++)
+        found |= beneath[p] && program_definition(task->program, p)->templates.count > 0;
+    return found;
+}
+
+/* The option `semantics`, for a target that has only `?` weights to fit. */
+static void declare_semantics(Task *task, const Target *target, Model *model)
+{
+    const Semantics *declared = program_definition(task->program, target->predicate)->semantics;
+    SemanticsKind kind = task->settings.semantics;
+    if (declared && declared->kind == kind)
+        return;
+    Semantics semantics = declared ? *declared : (Semantics){.where = task->where};
+    semantics.kind = kind;
+    semantics.bias = kind == SEMANTICS_LNN;
+    semantics.named = COPY_ARRAY(model->arena, Predicate, &target->predicate, 1);
+    semantics.count = 1;
+    vec_push(model->arena, &model->semantics, semantics);
+}
+
 static bool explain_mistakes(Task *task, const Target *targets, size_t count, Model *model)
 {
     size_t before = model->mistakes.count;
@@ -38,6 +86,8 @@ static bool explain_mistakes(Task *task, const Target *targets, size_t count, Mo
             return false;
     if (model->mistakes.count == before)
         return true;
+    for (size_t i = 0; i < count; i++)
+        remark_on_unlearned(task, &targets[i], model);
     if (task_must_stop(task))
         model_remark(model, "the search was cut short; more `seconds` may find better rules");
     else
@@ -46,6 +96,8 @@ static bool explain_mistakes(Task *task, const Target *targets, size_t count, Mo
             "if those labels are right, no filling that was tried fits them: look at "
             "`show templates.`, and add a template, a candidate or an invented predicate%s",
             task->settings.rules > 0 ? ", or allow more `rules`" : "");
+    if (program_globals(task->program)->constraints.count > 0)
+        model_remark(model, "a filling that violates a constraint is ruled out, however it fits");
     return true;
 }
 
@@ -66,20 +118,31 @@ static bool learn_by_filling(Task *task, Model *model)
     Model before = *model;
     if (unlabelled.count > 0 && !fill_completion(task, unlabelled.items, unlabelled.count, model))
         return false;
+    for (size_t i = 0; i < task->target_count; i++) {
+        if (has_templates(task, &task->targets[i]))
+            shaped |= task->targets[i].own_facts;
+        else if (task->settings.has_semantics)
+            declare_semantics(task, &task->targets[i], model);
+    }
     model_install_since(model, &before, task->program);
     before = *model;
     if (!fit_weights(task, model))
         return false;
     model_install_since(model, &before, task->program);
-    if (model->rules.count == first_rule && !shaped && unlabelled.count == 0) {
+    if (model->rules.count == first_rule && !shaped) {
         report_error(
             task->context, task->where, "%s has no usable template and no `?` weight to fill",
             predicate_label(task->arena, task->context->symbols, task->targets[0].predicate));
         return report_hint(task->context, "write one, or leave the method open to learn without");
     }
-    if (model->rules.count == first_rule)
+    size_t mistakes = model->mistakes.count;
+    if (shaped && !explain_mistakes(task, labelled.items, labelled.count, model))
+        return false;
+    if (model->rules.count == first_rule && unlabelled.count > 0)
         model_remark(model, "no filling of the templates is right more often than by chance");
-    return !shaped || explain_mistakes(task, labelled.items, labelled.count, model);
+    else if (model->rules.count == first_rule && model->mistakes.count == mistakes)
+        model_remark(model, "the program fits the examples as it is, so no rule was added");
+    return true;
 }
 
 const Method fill_method = {"fill", "epochs rate rules semantics negatives", learn_by_filling};

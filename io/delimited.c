@@ -75,7 +75,8 @@ static bool report_width(const Reading *reading)
     if (row_offset(reading) != layout->top)
         return false;
     return report_hint(reading->context, "%s",
-                       wide ? "`with columns = [...]` picks some columns, by name or by place"
+                       wide ? "`with columns = [...]` picks some columns, by name or by place, and "
+                              "for p/N, `scores = true` takes the last for a weight"
                             : "`with separator = ...` names the separator, and `with skip = 1` "
                               "passes over a title");
 }

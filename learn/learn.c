@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define METHOD_NAMES "fill perceptron paths neural_lp max_neural_lp lnn ntp"
+#define NEGATIVES_NAMES "rivals predicates"
 
 static const Method *const METHODS[] = {&fill_method,      &perceptron_method,    &paths_method,
                                         &neural_lp_method, &max_neural_lp_method, &lnn_method,
@@ -73,11 +74,12 @@ static bool has_word(const char *words, const char *word, size_t length)
 }
 
 /* An option must suit at least one of the methods. */
-static bool check_options(const Task *task, const Method *const *methods, const char *name)
+static bool check_options(Context *context, const Options *options, const Method *const *methods,
+                          size_t count, const char *owner, Arena *arena)
 {
-    Text keys = {.arena = task->arena};
+    Text keys = {.arena = arena};
     text_puts(&keys, "method seed seconds report");
-    for (size_t i = 0; i < task->target_count; i++) {
+    for (size_t i = 0; i < count; i++) {
         for (const char *at = methods[i]->options; *at; at += strspn(at, " ")) {
             size_t length = strcspn(at, " ");
             if (!has_word(keys.bytes, at, length))
@@ -85,9 +87,21 @@ static bool check_options(const Task *task, const Method *const *methods, const 
             at += length;
         }
     }
-    const char *owner = text_format(task->arena, "learning by %s",
-                                    strcmp(name, "mixed") == 0 ? "these methods" : name);
-    return options_allow(task->context, task->options, owner, keys.bytes);
+    return options_allow(context, options, text_format(arena, "learning by %s", owner), keys.bytes);
+}
+
+bool learn_check_options(Context *context, const Options *options, Arena *scratch)
+{
+    int named = -1, negatives = 0;
+    if (!read_settings(context, options, &(Settings){0}) ||
+        !option_word(context, options, "negatives", NEGATIVES_NAMES, &negatives) ||
+        !option_word(context, options, "method", METHOD_NAMES, &named))
+        return false;
+    if (named < 0)
+        return check_options(context, options, METHODS, COUNT_OF(METHODS), "any method", scratch);
+    const Method *possible[] = {METHODS[named], &network_method};
+    return check_options(context, options, possible, possible[0] == &fill_method ? 2 : 1,
+                         possible[0]->name, scratch);
 }
 
 /* Runs one method on its targets, with their share of the time that is left. */
@@ -130,7 +144,9 @@ static bool run_methods(Task *task, const Lesson *lesson, Model *model)
         bool agrees = i == 0 || strcmp(model->method, methods[i]->name) == 0;
         model->method = agrees ? methods[i]->name : "mixed";
     }
-    if (!check_options(task, methods, model->method))
+    const char *owner = strcmp(model->method, "mixed") == 0 ? "these methods" : model->method;
+    if (!check_options(task->context, task->options, methods, task->target_count, owner,
+                       task->arena))
         return false;
     size_t remaining = task->target_count;
     for (size_t i = 0; i < COUNT_OF(METHODS); i++)
@@ -195,7 +211,7 @@ static bool build_model(Task *task, const Lesson *lesson, Model *model)
 {
     int negatives = 0;
     if (!read_settings(task->context, task->options, &task->settings) ||
-        !option_word(task->context, task->options, "negatives", "rivals predicates", &negatives))
+        !option_word(task->context, task->options, "negatives", NEGATIVES_NAMES, &negatives))
         return false;
     if (task->settings.seconds > 0)
         task->deadline = clock_seconds() + task->settings.seconds;

@@ -18,5 +18,7 @@ typedef struct Lesson {
 /* Changes the engine's program, in which the model is also declared. NULL after an error, which the
  * caller must roll back. If Ctrl-C cut it short, the interrupt is still pending. */
 const Model *learn(Engine *engine, const Lesson *lesson, Arena *scratch);
+/* Reports what is wrong with the options whatever the targets turn out to be. */
+bool learn_check_options(Context *context, const Options *options, Arena *scratch);
 
 #endif

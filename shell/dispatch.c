@@ -95,8 +95,15 @@ static void declare_predicates(Session *session, const Names *names)
     }
 }
 
+static bool holds_table(const Statement *statement)
+{
+    return statement->subject == SUBJECT_RELATION || statement->subject == SUBJECT_TRIPLES;
+}
+
 static bool analyse_load(Session *session, const Statement *statement)
 {
+    if (holds_table(statement) && !analyse_load_table(session, statement))
+        return false;
     if (statement->subject == SUBJECT_RELATION)
         declare_predicates(session, &statement->predicates);
     else if (statement->subject != SUBJECT_TENSORS && statement->subject != SUBJECT_WEIGHTS)
@@ -109,7 +116,9 @@ static bool analyse_save(Session *session, const Statement *statement)
 {
     const char *path = arena_string(session->arena, statement->path, strlen(statement->path));
     vec_push(session->arena, &session->unsaved, path);
-    return true;
+    if (statement->subject == SUBJECT_RULES)
+        return analyse_save_rules(session, statement);
+    return !holds_table(statement) || analyse_save_relation(session, statement);
 }
 
 static bool analyse_neural(Session *session, const Statement *statement)
@@ -122,7 +131,7 @@ static bool analyse_learn(Session *session, const Statement *statement)
 {
     declare_predicates(session, &statement->predicates);
     session->standing.data_unread |= statement->predicates.count == 0;
-    return true;
+    return analyse_lesson(session, statement);
 }
 
 static const struct {
@@ -149,7 +158,7 @@ static const struct {
     [STATEMENT_NETWORK] = {run_network, run_network, true},
     [STATEMENT_NEURAL] = {run_neural, analyse_neural, true},
     [STATEMENT_LEARN] = {run_learn, analyse_learn, true},
-    [STATEMENT_EVALUATE] = {run_evaluate, NULL, false},
+    [STATEMENT_EVALUATE] = {run_evaluate, analyse_evaluate, false},
 };
 
 bool statement_changes_program(StatementKind kind)

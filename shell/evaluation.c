@@ -149,17 +149,26 @@ static bool choose_predicates(Session *session, const Statement *statement,
     return true;
 }
 
+static bool read_negatives(Context *context, const Options *options, int *negatives)
+{
+    return options_allow(context, options, "evaluate", "negatives") &&
+           option_word(context, options, "negatives", "rivals predicates", negatives);
+}
+
+bool analyse_evaluate(Session *session, const Statement *statement)
+{
+    return read_negatives(session->context, &statement->options, &(int){0});
+}
+
 bool run_evaluate(Session *session, const Statement *statement)
 {
     Examination examination = {.split = statement->has_split ? statement->split : SPLIT_TEST,
                                .where = statement->where};
-    if (!options_allow(session->context, &statement->options, "evaluate", "negatives") ||
-        !choose_predicates(session, statement, &examination))
+    if (!choose_predicates(session, statement, &examination))
         return false;
     const Model *model = model_of(session->program, examination.predicates.items[0]);
     int negatives = model && model->exclusive;
-    if (!option_word(session->context, &statement->options, "negatives", "rivals predicates",
-                     &negatives))
+    if (!read_negatives(session->context, &statement->options, &negatives))
         return false;
     examination.exclusive = negatives == 1;
 

@@ -8,6 +8,7 @@
 #include "shell/library.h"
 #include "shell/report/report.h"
 #include "shell/statements.h"
+#include "shell/undefined.h"
 
 #include <math.h>
 #include <string.h>
@@ -53,6 +54,18 @@ static const Clause *find_template(Session *session, Named named)
         report_hint(session->context, "name one with `template %s: ...`, or `use templates.`",
                     name);
     return NULL;
+}
+
+static bool find_templates(Session *session, const Statement *statement, Clauses *using)
+{
+    for (size_t i = 0; i < statement->templates.count; i++) {
+        const Clause *template = find_template(session, statement->templates.items[i]);
+        if (!template)
+            return false;
+        vec_push(session->scratch, using, template);
+    }
+    warn_of_undefined_in_templates(session, using);
+    return true;
 }
 
 static void json_predicates(Session *session, Text *out, const Predicates *predicates)
@@ -192,14 +205,9 @@ bool run_learn(Session *session, const Statement *statement)
                      .data = session};
     for (size_t i = 0; i < statement->predicates.count; i++)
         vec_push(session->scratch, &lesson.targets, statement->predicates.items[i].predicate);
-    for (size_t i = 0; i < statement->templates.count; i++) {
-        const Clause *template = find_template(session, statement->templates.items[i]);
-        if (!template)
-            return false;
-        vec_push(session->scratch, &lesson.using, template);
-    }
     Report report;
-    if (!report_open(session, statement, &report))
+    if (!find_templates(session, statement, &lesson.using) ||
+        !report_open(session, statement, &report))
         return false;
     const Model *model = learn(session->engine, &lesson, session->scratch);
     if (!model || !show_model(session, model))
@@ -208,11 +216,27 @@ bool run_learn(Session *session, const Statement *statement)
     return true;
 }
 
+bool analyse_lesson(Session *session, const Statement *statement)
+{
+    return find_templates(session, statement, &(Clauses){0}) &&
+           learn_check_options(session->context, &statement->options, session->scratch);
+}
+
+static bool read_rule_format(Context *context, const Options *options, int *format)
+{
+    return options_allow(context, options, "save rules", "format") &&
+           option_word(context, options, "format", "dlp anyburl", format);
+}
+
+bool analyse_save_rules(Session *session, const Statement *statement)
+{
+    return read_rule_format(session->context, &statement->options, &(int){0});
+}
+
 bool run_save_rules(Session *session, const Statement *statement)
 {
     int format = 0;
-    if (!options_allow(session->context, &statement->options, "save rules", "format") ||
-        !option_word(session->context, &statement->options, "format", "dlp anyburl", &format))
+    if (!read_rule_format(session->context, &statement->options, &format))
         return false;
     if (format != 0)
         return run_export_rules(session, statement);

@@ -5,6 +5,7 @@
 #include "base/hash.h"
 #include "io/file.h"
 #include "io/table.h"
+#include "parser/clause.h"
 #include "parser/print.h"
 
 #include <string.h>
@@ -34,11 +35,72 @@ static const char *find_file(Session *session, const Statement *statement)
     return session_find(session, statement->path, statement->path_where);
 }
 
-static bool read_options(Session *session, const Statement *statement, TableOptions *table)
+typedef struct Loading {
+    TableOptions table;
+    const char *prefix; /* of the first argument, which no column fills; or NULL */
+    bool scores;        /* a further column holds the weights */
+} Loading;
+
+static bool read_relation_options(Session *session, const Statement *statement, Loading *loading)
 {
-    table->where = statement->path_where;
-    return options_allow(session->context, &statement->options, "load", TABLE_KEYS " prefix") &&
-           table_options_read(session->context, session->scratch, &statement->options, table);
+    Context *context = session->context;
+    const Named *target = &statement->predicates.items[0];
+    if (!options_allow(context, &statement->options, "load", TABLE_KEYS " prefix scores") ||
+        !option_text(context, &statement->options, "prefix", &loading->prefix) ||
+        !option_flag(context, &statement->options, "scores", &loading->scores))
+        return false;
+    if (loading->scores && statement->has_split)
+        return report_error(context, statement->where, "an example cannot have a weight");
+    uint32_t arity = predicate_arity(context->symbols, target->predicate);
+    uint32_t named = loading->prefix != NULL;
+    if (arity <= named)
+        return report_error(context, target->where, "%s has no argument for a column to fill",
+                            predicate_label(session->scratch, context->symbols, target->predicate));
+    loading->table.width = arity - named + loading->scores;
+    return true;
+}
+
+static bool read_options(Session *session, const Statement *statement, const char *path,
+                         Loading *loading)
+{
+    Context *context = session->context;
+    const Options *options = &statement->options;
+    TableOptions *table = &loading->table;
+    *loading = (Loading){.table = {path, statement->path_where, .width = 3,
+                                   .triples = statement->subject == SUBJECT_TRIPLES}};
+    bool valid = table->triples
+                     ? options_allow(context, options, "load triples", TABLE_KEYS " prefix") &&
+                           option_text(context, options, "prefix", &table->blank_prefix)
+                     : read_relation_options(session, statement, loading);
+    return valid && table_options_read(context, session->scratch, options, table);
+}
+
+bool analyse_load_table(Session *session, const Statement *statement)
+{
+    return read_options(session, statement, statement->path, &(Loading){0});
+}
+
+/* The last column is the weight. */
+static bool add_weighted_rows(Session *session, const Statement *statement, const Rows *rows)
+{
+    const Symbols *symbols = session->context->symbols;
+    Arena *scratch = session->scratch;
+    uint32_t arity = rows->arity - 1;
+    Clause *fact = clause_new(
+        scratch, atom_general(scratch, statement->predicates.items[0].predicate, arity), 0);
+    fact->where = statement->where;
+    for (size_t i = 0; i < rows->count; i++) {
+        const Value *row = rows_at(rows, i);
+        if (value_kind(symbols, row[arity]) == VALUE_SYMBOL)
+            return report_error(session->context, statement->path_where,
+                                "the score of row %zu is not a number", i + 1);
+        for (uint32_t column = 0; column < arity; column++)
+            fact->head.args[column] = term_constant(row[column]);
+        fact->weight = (Weight){WEIGHT_FIXED, value_real(symbols, row[arity])};
+        program_add_clause(session->program, fact);
+    }
+    program_load_facts(session->program, fact->head.predicate, &(Rows){.arity = arity});
+    return true;
 }
 
 /* Puts before each row the constant that `load tensors` gives the row of the same number. */
@@ -61,25 +123,21 @@ bool run_load_relation(Session *session, const Statement *statement)
 {
     Context *context = session->context;
     const Named *target = &statement->predicates.items[0];
-    const char *path = find_file(session, statement), *prefix = NULL;
+    const char *path = find_file(session, statement);
     if (!path ||
         (!statement->has_split && !accepts_clauses(session, target->predicate, target->where)))
         return false;
     if (holds_tensor(path))
         return run_load_labels(session, statement, path);
-    if (!option_text(context, &statement->options, "prefix", &prefix))
-        return false;
-    uint32_t arity = predicate_arity(context->symbols, target->predicate), named = prefix != NULL;
-    if (arity <= named)
-        return report_error(context, target->where, "%s has no argument for a column to fill",
-                            predicate_label(session->scratch, context->symbols, target->predicate));
-    TableOptions table = {.path = path, .width = arity - named};
+    Loading loading;
     Rows rows;
-    if (!read_options(session, statement, &table) ||
-        !table_read(context, session->scratch, &table, &rows))
+    if (!read_options(session, statement, path, &loading) ||
+        !table_read(context, session->scratch, &loading.table, &rows))
         return false;
-    if (prefix)
-        rows = name_rows(session, &rows, prefix);
+    if (loading.prefix)
+        rows = name_rows(session, &rows, loading.prefix);
+    if (loading.scores)
+        return add_weighted_rows(session, statement, &rows);
     add_rows(session, statement, target->predicate, &rows);
     return true;
 }
@@ -114,11 +172,11 @@ static void add_triples(Session *session, const Statement *statement, const Rows
 
 bool run_load_triples(Session *session, const Statement *statement)
 {
-    TableOptions table = {.path = find_file(session, statement), .width = 3, .triples = true};
+    const char *path = find_file(session, statement);
+    Loading loading;
     Rows triples;
-    if (!table.path || !read_options(session, statement, &table) ||
-        !option_text(session->context, &statement->options, "prefix", &table.blank_prefix) ||
-        !table_read(session->context, session->scratch, &table, &triples))
+    if (!path || !read_options(session, statement, path, &loading) ||
+        !table_read(session->context, session->scratch, &loading.table, &triples))
         return false;
     add_triples(session, statement, &triples);
     return true;

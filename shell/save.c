@@ -55,8 +55,6 @@ static bool write_facts(Session *session, OutputFile *file, Predicate predicate,
 
 static bool save_facts(Session *session, const Statement *statement, const Predicates *predicates)
 {
-    if (!options_allow(session->context, &statement->options, "a file of facts", "format"))
-        return false;
     OutputFile *file =
         file_create(session->context, session->scratch, statement->path, statement->path_where);
     if (!file)
@@ -129,17 +127,30 @@ static Predicates predicates_to_save(Session *session, const Statement *statemen
     return predicates;
 }
 
-bool run_save_relation(Session *session, const Statement *statement)
+static bool read_options(Session *session, const Statement *statement, TableOptions *table)
 {
     Context *context = session->context;
+    const Options *options = &statement->options;
+    *table = (TableOptions){statement->path, statement->path_where, .width = 3,
+                            .triples = statement->subject == SUBJECT_TRIPLES};
+    if (!table->triples)
+        table->width = predicate_arity(context->symbols, statement->predicates.items[0].predicate);
+    return options_allow(context, options, "save", TABLE_WRITER_KEYS) &&
+           table_options_read(context, session->scratch, options, table) &&
+           (table->format != TABLE_FACTS ||
+            options_allow(context, options, "a file of facts", "format"));
+}
+
+bool analyse_save_relation(Session *session, const Statement *statement)
+{
+    return read_options(session, statement, &(TableOptions){0});
+}
+
+bool run_save_relation(Session *session, const Statement *statement)
+{
     Predicates predicates = predicates_to_save(session, statement);
-    TableOptions table = {statement->path, statement->path_where,
-                          .triples = statement->subject == SUBJECT_TRIPLES};
-    table.width = table.triples
-                      ? 3
-                      : predicate_arity(context->symbols, statement->predicates.items[0].predicate);
-    if (!options_allow(context, &statement->options, "save", TABLE_WRITER_KEYS) ||
-        !table_options_read(context, session->scratch, &statement->options, &table))
+    TableOptions table;
+    if (!read_options(session, statement, &table))
         return false;
     return table.format == TABLE_FACTS ? save_facts(session, statement, &predicates)
                                        : save_table(session, statement, &predicates, &table);

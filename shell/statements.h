@@ -38,4 +38,11 @@ bool run_save_rules(Session *session, const Statement *statement);
 bool run_show_templates(Session *session, const Statement *statement);
 bool run_show_holes(Session *session, const Statement *statement);
 
+/* For --check: the faults that show without any data. */
+bool analyse_load_table(Session *session, const Statement *statement);
+bool analyse_save_relation(Session *session, const Statement *statement);
+bool analyse_save_rules(Session *session, const Statement *statement);
+bool analyse_lesson(Session *session, const Statement *statement);
+bool analyse_evaluate(Session *session, const Statement *statement);
+
 #endif

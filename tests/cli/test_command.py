@@ -165,6 +165,20 @@ class Analysis(DlpTest):
             with self.subTest(script):
                 self.refused(script, message, "--check")
 
+    def test_options_are_checked(self):
+        self.write("e.tsv", "")
+        for script, message in [("learn all with epoch = 3.", "epochs"), ("learn all with rules = 0.", "whole number"),
+                                ("learn all with method = paths, alpha = 0.8.", "learning by paths"),
+                                ("learn all using chain.", "no template"), ("evaluate all with top = 3.", "negatives"),
+                                ('load e/2 from "e.tsv" with heder = true.', "header"),
+                                ('load e/2 from "e.tsv" with columns = [a].', "columns"),
+                                ('load triples from "e.tsv" with scores = true.', "no option"),
+                                ('save e/2 to "e.dlp" with header = true.', "facts"),
+                                ('save rules to "m.dlp" with format = amie.', "anyburl")]:
+            with self.subTest(script):
+                self.refused(script, message, "--check")
+        self.script("learn all with top_k = 2. learn all with method = fill, batch = 8.", "--check")
+
     def test_undefined_predicates(self):
         self.assertIn("did you mean edge/2?", self.script("edge(a, b). p(X) :- egde(X, _).", "--check").stderr)
         self.write("g.txt", "a\tedge\tb\n")

@@ -32,6 +32,13 @@ static const struct {
     {"network.dlp", "load tensors from \"points.csv\". network net = [linear(2)].\n"
                     "neural side/2 = net over 0..1. pos(side(u, 0)). pos(side(v, 1)).\n"
                     "learn side/2 with epochs = 2. ?- side(u, S)."},
+    {"holes.dlp", "learn hop/2 with epochs = 2. show holes."},
+    {"predictions.dlp", "predict near(a, X). save predictions to \"new.tsv\" with top = 2."},
+    {"bk.pl", "link(a, b). link(b, c).\n"},
+    {"exs.pl", "pos(two(a, c)). neg(two(a, b)).\n"},
+    {"bias.pl", "head_pred(two, 2). body_pred(link, 2). max_vars(3).\n"},
+    {"rules.txt", "4\t3\t0.75\tback(X,Y) <= edge(Y,X)\n"},
+    {"scores.csv", "from,to,score\nx,y,0.5\n"},
     {"points.csv", "name,x,y\nu,1,0\nv,0,1\n"},
     {"edges.csv", "from,to\nx,y\n\"y, z\",a\n"},
     {"triples.txt", "a\tedge\tz\nz\tlikes\tb\n"}};
@@ -136,7 +143,9 @@ static void questions(void **state)
 static void files(void **state)
 {
     STARVE(state, "include \"more.dlp\".", "load edge/2 from \"edges.csv\".",
-           "load triples from \"triples.txt\".", "save reach/2 to \"reach.tsv.gz\".");
+           "load triples from \"triples.txt\".", "save reach/2 to \"reach.tsv.gz\".",
+           "load near/2 from \"scores.csv\" with scores = true.", "load popper from \".\".",
+           "load rules from \"rules.txt\".", "include \"predictions.dlp\".");
 }
 
 static void learning(void **state)
@@ -144,6 +153,13 @@ static void learning(void **state)
     STARVE(state, "learn hop/2.", "learn hop/2 with method = perceptron.",
            "learn back/2 with method = paths.", "evaluate hop/2.", "show templates.",
            "save rules to \"model.dlp\".");
+}
+
+static void methods(void **state)
+{
+    STARVE(state, "include \"holes.dlp\".", "learn hop/2 with method = lnn, epochs = 2.",
+           "learn hop/2 with method = ntp, epochs = 2, restarts = 1.",
+           "learn back/2 with method = neural_lp, epochs = 1, depth = 1.");
 }
 
 static void matrices(void **state)
@@ -162,6 +178,6 @@ int main(void)
     const struct CMUnitTest tests[] = {FIXTURE_TEST(clauses),   FIXTURE_TEST(declarations),
                                        FIXTURE_TEST(questions), FIXTURE_TEST(files),
                                        FIXTURE_TEST(learning),  FIXTURE_TEST(matrices),
-                                       FIXTURE_TEST(networks)};
+                                       FIXTURE_TEST(networks),  FIXTURE_TEST(methods)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

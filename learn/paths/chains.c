@@ -10,6 +10,7 @@
 
 enum { MOST_HALF = (MAX_HOPS + 1) / 2 };
 enum { HALF_WORK = 10, PATH_WORK = 40, LEAST_FACTS = 8 };
+enum { FEW_FACTS = 50, FEW_FACTS_DEPTH = 3 };
 enum { LEVEL_SIZE = 1500, JOINS_PER_LENGTH = 3000, MOST_CHAINS = 1 << 20 };
 /* Chains up to this length are also sought for rivals, since they may count against them. */
 enum { RIVAL_DEPTH = 2, RIVALS_PER_FACT = 2 };
@@ -169,10 +170,17 @@ static double answer_count(const Topic *topic, Direction direction, Entity sourc
     return group == NONE ? 1 : sparse_row(&answers->others, group).count;
 }
 
+/* Among the many long chains, some would fit a few facts by chance. */
+static uint32_t depth_for(const Topic *topic)
+{
+    bool few = topic->facts.count < FEW_FACTS && topic->study->task->settings.depth == 0;
+    return few ? MIN(topic->study->depth, FEW_FACTS_DEPTH) : topic->study->depth;
+}
+
 static void mine_pair(Miner *miner, Entity from, Entity to, bool is_fact)
 {
     Topic *topic = miner->topic;
-    uint32_t depth = is_fact ? topic->study->depth : MIN(topic->study->depth, RIVAL_DEPTH);
+    uint32_t depth = is_fact ? depth_for(topic) : MIN(depth_for(topic), RIVAL_DEPTH);
     view_hide(&topic->walker->view, from, hop_of(topic->predicate, FORWARDS), (SparseRow){&to, 1});
     miner->pair++;
     miner->touched.count = 0;

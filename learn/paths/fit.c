@@ -140,12 +140,13 @@ typedef struct Profile {
 } Profile;
 
 static const float STRENGTHS[] = {1.5F, 5, 16, 60};
-static const Profile PROFILES[] = {{0.5F, {0, 1, 2, 1, 3}},
+static const Profile PROFILES[] = {{0.1F, {1, 1, 2, 1, 3}},
                                    {1.2F, {0, 1, 4, 1, 2}},
                                    {2.5F, {0, 1, 2, 1, 1}},
-                                   {0.7F, {0, 1, 8, 3, 10}}};
-/* Rules of one hop are few, and may be all but certain, for a fact or against it. */
-static const float DIRECT_L1 = 0.3F, DIRECT_L2 = 0.3F;
+                                   {0.5F, {0.2F, 1, 6, 2, 8}}};
+/* Rules of one hop are few, and in some graphs all but certain, for a fact or against it. So some
+ * profiles leave them nearly free. */
+static const float DIRECT_L1 = 0.3F, LEAST_L2 = 0.3F;
 /* Where many rules of a family reach one fact, each must move slowly. */
 static const float RATES[FAMILY_COUNT] = {3, 0.7F, 0.15F, 0.7F, 0.3F};
 
@@ -157,8 +158,9 @@ static ParameterGroup family_group(Family family, size_t count, size_t batches)
         const Profile *profile = &PROFILES[lane / COUNT_OF(STRENGTHS)];
         float l2 = profile->l2[family] * STRENGTHS[lane % COUNT_OF(STRENGTHS)];
         group.rate[lane] = RATES[family];
-        group.l1[lane] = (family == FAMILY_DIRECT ? DIRECT_L1 : profile->l1) / (float)batches;
-        group.l2[lane] = (family == FAMILY_DIRECT ? DIRECT_L2 : l2) / (float)batches;
+        group.l1[lane] =
+            (family == FAMILY_DIRECT ? MIN(profile->l1, DIRECT_L1) : profile->l1) / (float)batches;
+        group.l2[lane] = MAX(l2, LEAST_L2) / (float)batches;
     }
     return group;
 }

@@ -17,8 +17,8 @@ typedef enum Family {
 
 Family family_of(const PathRule *rule);
 
-/* The lane with the least penalties, and one that is seldom far from the best. */
-enum { FREEST_LANE = 0, MIDDLE_LANE = 5 };
+/* A lane that puts large weights on short rules, and one that is seldom far from the best. */
+enum { LEAN_LANE = 12, MIDDLE_LANE = 5 };
 
 /* The score at which a labelled example is as likely true as false. */
 #define EVEN_SCORE 4.0

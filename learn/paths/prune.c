@@ -75,7 +75,7 @@ static double *rate_rules(const Learner *learner, Arena *arena)
         }
     }
     for (size_t i = 0; i < learner->weights.count; i++)
-        saliences[i] = sqrt(saliences[i]) * fabsf(learner->weights.lanes[i * LANES + FREEST_LANE]);
+        saliences[i] = sqrt(saliences[i]) * fabsf(learner->weights.lanes[i * LANES + LEAN_LANE]);
     return saliences;
 }
 

@@ -11,7 +11,9 @@ enum { FIRST_BLOCK = 256, LEAST_QUERIES = 12, MOST_QUERIES = 160, MOST_CHAINS = 
 enum { SURE_CHAINS = 3 };
 static const double SURVEY_SHARE = 0.15;
 /* A chain gets a guard on an argument if this share of the facts are the only ones it has. */
-static const double GUARDED_SHARE = 0.25;
+static const double GUARDED_SHARE = 0.5;
+/* Among fewer facts, that happens by chance. */
+enum { LEAST_GUARDED_FACTS = 40 };
 
 /* The share of the facts whose source has no other answer. */
 static double lone_share(const Topic *topic, Direction direction)
@@ -20,7 +22,8 @@ static double lone_share(const Topic *topic, Direction direction)
     size_t lone = 0;
     for (uint32_t i = 0; i < sparse_row_count(answers); i++)
         lone += sparse_row(answers, i).count == 1;
-    return topic->own_facts ? (double)lone / (double)topic->facts.count : 0;
+    bool telling = topic->own_facts && topic->facts.count >= LEAST_GUARDED_FACTS;
+    return telling ? (double)lone / (double)topic->facts.count : 0;
 }
 
 /* Where an entity mostly has one answer, a fact is missing mostly where it has none yet. So a

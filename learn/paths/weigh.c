@@ -150,7 +150,7 @@ static int *choose_lanes(const Task *task, const Outcome *outcomes)
     for (size_t i = 0; i < task->target_count; i++) {
         for (int lane = 0; lane < LANES; lane++)
             figures[i][lane] += POOLED_QUERIES * pooled[lane] / count;
-        lanes[i] = count > 1 ? best_lane(figures[i]) : FREEST_LANE;
+        lanes[i] = count > 1 ? best_lane(figures[i]) : LEAN_LANE;
     }
     return lanes;
 }

@@ -27,7 +27,7 @@ def accuracy(source: Path, hops: int, labels: list[str], folder: Path) -> float:
     run = dlp(stories(source, f"test{hops}", "test") + 'include "model.dlp".\n' + questions, folder=folder)
     scores = {(answer["A"], label, answer["B"]): answer.get("score", 1)
               for label, result in zip(labels, run.results("answers")) for answer in result["answers"]}
-    shares = []
+    shares: list[float] = []
     for line in (source / f"test{hops}.queries.tsv").read_text(encoding="utf-8").splitlines():
         first, truth, second = line.split("\t")
         own = [scores.get((first, label, second), 0) for label in labels]

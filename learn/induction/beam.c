@@ -184,7 +184,8 @@ static void run_round(Search *search, const Round *round)
         if (taken[child->joins] == width || !can_improve(search, child))
             continue;
         Tally kept = child->step.kept;
-        uint64_t key = hash_combine(pair_key(kept.positives, kept.negatives), child->joins);
+        uint64_t key = hash_combine(pair_key((uint32_t)kept.positives, (uint32_t)kept.negatives),
+                                    child->joins);
         uint32_t *twins = map_at(round->arena, &alike, key);
         if (*twins != NONE && *twins >= MAX(2, (width + 1) / 2))
             continue;

@@ -208,7 +208,7 @@ static const Table *sum_matches(const Call *call)
 static const Table *table_of(Circuit *circuit, uint32_t index, const Argument *pattern)
 {
     const Perceptron *perceptron = &circuit->stack->perceptrons.items[index];
-    uint64_t key = hash_word(index);
+    uint64_t key = hash_combine(perceptron->arity, index);
     for (uint32_t i = 0; i < perceptron->arity; i++)
         key = hash_combine(key, pattern[i]);
     uint32_t place = map_get(&circuit->calls, key);

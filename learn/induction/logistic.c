@@ -35,6 +35,8 @@ typedef struct Fit {
     Machine *machine;
     float *parameters;
     bool folded;
+    double deadline;
+    bool stopped; /* by that */
 } Fit;
 
 static void add_best(Fit *fit, const Conjectures *flat, const double *keys, size_t most, Map *seen)
@@ -167,8 +169,9 @@ static void descend(Fit *fit)
     }
     fit->parameters = arena_aligned(fit->arena, count * LANES, sizeof(float));
     Objective objective = {fit, fit->parameters, groups, count, 1, cross_entropy, NULL};
-    Schedule schedule = {.epochs = EPOCHS, .rate = 0.1, .decay = true};
-    train(fit->problem->task->context, fit->arena, &objective, &schedule, NULL);
+    Schedule schedule = {.epochs = EPOCHS, .rate = 0.1, .decay = true, .deadline = fit->deadline};
+    fit->stopped |= train(fit->problem->task->context, fit->arena, &objective, &schedule, NULL) !=
+                    TRAIN_FINISHED;
     forward(fit);
 }
 
@@ -243,6 +246,7 @@ Regression fit_logistic(const Shortlist *list, const Theory *theory, bool widen,
 {
     Problem *problem = list->problem;
     Fit fit = {.problem = problem, .arena = arena_new(problem->arena), .folded = true};
+    fit.deadline = needed ? 0 : problem->task->deadline;
     Regression result = {.finding.problem = problem};
     choose_rules(&fit, list, theory, widen);
     choose_examples(&fit);
@@ -251,12 +255,13 @@ Regression fit_logistic(const Shortlist *list, const Theory *theory, bool widen,
     double errors = 0;
     size_t lane = choose_penalty(&fit, &errors) * FOLDS;
     double one_error = fmax(fit.emphasis[LABEL_POSITIVE], fit.emphasis[LABEL_NEGATIVE]);
-    result.better = errors + 2 * one_error < 0.9 * errors_of_theory(&fit, theory);
-    if (result.better || needed) {
+    bool better = errors + 2 * one_error < 0.9 * errors_of_theory(&fit, theory);
+    if (better || needed) {
         fit.folded = false;
         descend(&fit);
         refit_fewer(&fit, lane, list->bounds.rules);
-        read_lane(&fit, lane, &result);
+        if (!fit.stopped)
+            read_lane(&fit, lane, &result);
     }
     arena_free(fit.arena);
     return result;

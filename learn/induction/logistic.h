@@ -8,11 +8,12 @@
 typedef struct Regression {
     Finding finding;
     double bias;
-    bool better; /* in cross-validation, it clearly beats the plain theory */
+
 } Regression;
 
 /* Weighs the rules of `theory`, and with `widen` chooses among the other flat ones too. Unless
- * they are `needed`, it leaves out the rules where they are no better. */
+ * they are `needed`, it leaves out the rules where they do not clearly beat the plain theory in
+ * cross-validation, or time runs out. */
 Regression fit_logistic(const Shortlist *list, const Theory *theory, bool widen, bool needed);
 
 #endif

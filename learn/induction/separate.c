@@ -111,7 +111,7 @@ static bool may_need_weights(const Course *course, const Induction *induction)
     return course->weights == WEIGHTS_CHOSEN && errors >= FEWEST_ERRORS &&
            problem->target->negatives != NEGATIVES_RIVALS && !problem->target->own_facts &&
            !theory_is_recursive(theory) && own->rules.count == 0 && !own->semantics &&
-           !course->task->interrupted &&
+           !task_must_stop(course->task) &&
            program_globals(course->task->program)->constraints.count == 0;
 }
 

@@ -105,6 +105,16 @@ static bool wastes_closure(const Knowledge *knowledge, const Sketch *sketch)
     return false;
 }
 
+/* A recursive rule is run on all that the target holds of, where a cross product or a join of it
+ * with itself twice over would take too long. */
+static bool is_too_heavy(const Sketch *sketch)
+{
+    uint32_t calls = 0;
+    for (const Subgoal *goal = sketch->goals; goal < sketch->goals + sketch->count; goal++)
+        calls += !goal_is_comparison(goal) && goal->relation == sketch->head.relation;
+    return calls > 2 || sketch_parts(sketch) > 1;
+}
+
 const Conjecture *shortlist_admit(Shortlist *list, Conjecture *conjecture)
 {
     if (conjecture && sketch_unbound(&conjecture->sketch)) {
@@ -115,6 +125,7 @@ const Conjecture *shortlist_admit(Shortlist *list, Conjecture *conjecture)
     if (!conjecture || conjecture->listed)
         return conjecture;
     if ((conjecture->tally.positives == 0 && !conjecture->recursive) ||
+        (conjecture->recursive && is_too_heavy(&conjecture->sketch)) ||
         problem_forbids(list->problem, conjecture->cover) ||
         wastes_closure(list->problem->knowledge, &conjecture->sketch) ||
         (list->bounds.linked && sketch_parts(&conjecture->sketch) > 1))

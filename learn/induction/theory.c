@@ -147,19 +147,36 @@ static size_t memory_for_a_run(const Problem *problem)
 }
 
 /* A wrong recursive rule can relate nearly everything to everything, so a run has a limit on its
- * memory, and the theory is given up if it meets it. */
+ * memory, and the task's on its time. Meeting one is no error: the theory is just given up. */
+static void attempt_within_limits(Attempt *attempt)
+{
+    Problem *problem = attempt->problem;
+    Context *context = problem->task->context;
+    Budget *budget = &context->budget;
+    size_t limit = budget->memory_limit, allowed = memory_for_a_run(problem);
+    size_t own_limit = atomic_load(&budget->memory_used) + allowed;
+    double deadline = budget->deadline, own_deadline = problem->task->deadline;
+    ReportSink *sink = context->sink;
+    budget->memory_limit = limit > 0 ? MIN(limit, own_limit) : own_limit;
+    if (own_deadline > 0)
+        budget->deadline = deadline > 0 ? fmin(deadline, own_deadline) : own_deadline;
+    context->sink = NULL;
+    if (!arena_guard(attempt_cover, attempt))
+        problem->work += allowed / 4;
+    context->sink = sink;
+    budget->deadline = deadline;
+    budget->memory_limit = limit;
+}
+
+/* A true error is met a second time, to be reported. */
 static const Bits *run_theory(Problem *problem, const Theory *theory)
 {
-    Budget *budget = &problem->task->context->budget;
     Bits *cover = problem_new_set(problem, problem->arena);
     Sandbox box = theory_sandbox(problem, theory);
     Attempt attempt = {problem, box.engine, cover, box.arena, false};
-    size_t limit = budget->memory_limit, allowed = memory_for_a_run(problem);
-    size_t own_limit = atomic_load(&budget->memory_used) + allowed;
-    budget->memory_limit = limit > 0 ? MIN(limit, own_limit) : own_limit;
-    if (!arena_guard(attempt_cover, &attempt))
-        problem->work += allowed / 4;
-    budget->memory_limit = limit;
+    attempt_within_limits(&attempt);
+    if (problem->failed)
+        attempt_cover(&attempt);
     arena_free(box.arena);
     return attempt.ok ? cover : NULL;
 }

@@ -77,7 +77,7 @@ const Topic TOPICS[] = {
      "  load tensors from \"images.gz\" with prefix = train.\n"
      "  load weights from \"net.safetensors\" with network = net.\n"
      "  load rules from \"rules-100\".                  of AnyBURL or AMIE\n",
-     TABLE_KEYS " prefix size channels extension network semantics"},
+     TABLE_KEYS " prefix scores size channels extension network semantics"},
     {"save",
      "  save reach/2 to \"reach.csv\".\n"
      "  save rules to \"model.dlp\".                    what was learned, to include\n"
@@ -119,7 +119,7 @@ const Topic TOPICS[] = {
      "best so far. The methods are fill, perceptron, paths, neural_lp, max_neural_lp,\n"
      "lnn and ntp; each takes some of the options: see METHODS in `man 5 dlp`.\n",
      "method seed seconds report epochs rate batch rules depth semantics negatives literals "
-     "recursion effort descent refine shape alpha beta constants threshold top_k all_paths "
+     "recursion effort descent refine shape alpha beta constants against threshold top_k all_paths "
      "restarts loss shift temperature"},
     {"evaluate",
      "  evaluate all.                 every predicate with test examples\n"

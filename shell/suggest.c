@@ -62,6 +62,7 @@ static const struct {
     const char *verb, *key, *words;
 } OPTION_VALUES[] = {
     {"evaluate", "negatives", "rivals predicates"},
+    {"learn", "against", FLAG_WORDS},
     {"learn", "all_paths", FLAG_WORDS},
     {"learn", "constants", FLAG_WORDS},
     {"learn", "descent", FLAG_WORDS},
@@ -76,6 +77,7 @@ static const struct {
     {"load", "extension", FLAG_WORDS},
     {"load", "format", "csv tsv jsonl ntriples turtle"},
     {"load", "header", FLAG_WORDS},
+    {"load", "scores", FLAG_WORDS},
     {"load", "semantics", "max_product vote sum_product"},
     {"load", "separator", "tab space"},
     {"load", "types", "auto symbol number integer"},

@@ -62,12 +62,22 @@ static bool print_predictions(Session *session, const Clause *question, const An
     return session_print(session, &out);
 }
 
+static bool read_predict(Session *session, const Statement *statement, uint32_t *top)
+{
+    return options_allow(session->context, &statement->options, "predict", "top") &&
+           option_count(session->context, &statement->options, "top", 1, INT32_MAX, top) &&
+           examine_question(session, statement->clause);
+}
+
+bool analyse_predict(Session *session, const Statement *statement)
+{
+    return read_predict(session, statement, &(uint32_t){0});
+}
+
 bool run_predict(Session *session, const Statement *statement)
 {
     uint32_t top = DEFAULT_TOP;
-    if (!options_allow(session->context, &statement->options, "predict", "top") ||
-        !option_count(session->context, &statement->options, "top", 1, INT32_MAX, &top) ||
-        !examine_question(session, statement->clause))
+    if (!read_predict(session, statement, &top))
         return false;
     const Clause *question = clause_flatten(session->scratch, statement->clause);
     Answers rows;
@@ -204,10 +214,31 @@ static bool add_predictions(Saving *saving, const Predicates *predicates, Locati
     return true;
 }
 
+static bool read_saving(const Statement *statement, Saving *saving, TableOptions *table)
+{
+    Context *context = saving->session->context;
+    const Options *options = &statement->options;
+    int asked = ASKED_ALL;
+    if (!options_allow(context, options, "save predictions", "top queries " TABLE_WRITER_KEYS) ||
+        !option_count(context, options, "top", 1, INT32_MAX, &saving->top) ||
+        !option_word(context, options, "queries", "all valid test", &asked) ||
+        !table_options_read(context, saving->session->scratch, options, table))
+        return false;
+    saving->asked = (Asked)asked;
+    return table->format != TABLE_FACTS ||
+           report_error(context, statement->path_where,
+                        "predictions are saved as a table, such as a .tsv or a .csv file");
+}
+
+bool analyse_save_predictions(Session *session, const Statement *statement)
+{
+    return read_saving(statement, &(Saving){.session = session},
+                       &(TableOptions){.path = statement->path, .where = statement->path_where});
+}
+
 bool run_save_predictions(Session *session, const Statement *statement)
 {
     Context *context = session->context;
-    const Options *options = &statement->options;
     Predicates predicates = predicted_predicates(session);
     if (predicates.count == 0) {
         report_error(context, statement->where, "there are no rules to predict with");
@@ -217,30 +248,33 @@ bool run_save_predictions(Session *session, const Statement *statement)
     Saving saving = {session, arity == 2 ? DEFAULT_TOP : INT32_MAX, .rows.rows.arity = arity + 1};
     TableOptions table = {statement->path, statement->path_where, .width = arity + 1,
                           .triples = arity == 2};
-    int asked = ASKED_ALL;
-    if (!options_allow(context, options, "save predictions", "top queries " TABLE_WRITER_KEYS) ||
-        !option_count(context, options, "top", 1, INT32_MAX, &saving.top) ||
-        !option_word(context, options, "queries", "all valid test", &asked) ||
-        !table_options_read(context, session->scratch, options, &table))
-        return false;
-    if (table.format == TABLE_FACTS)
-        return report_error(context, statement->path_where,
-                            "predictions are saved as a table, such as a .tsv or a .csv file");
-    saving.asked = (Asked)asked;
-    return add_predictions(&saving, &predicates, statement->where) &&
+    return read_saving(statement, &saving, &table) &&
+           add_predictions(&saving, &predicates, statement->where) &&
            table_write(context, session->scratch, &table, &saving.rows.rows, NULL,
                        saving.scores.items);
 }
 
-bool run_load_rules(Session *session, const Statement *statement)
+static bool read_semantics(Context *context, const Options *options, SemanticsKind *out)
 {
     static const SemanticsKind KINDS[] = {SEMANTICS_MAX_PRODUCT, SEMANTICS_VOTE,
                                           SEMANTICS_SUM_PRODUCT};
-    Context *context = session->context;
     int kind = 0;
-    if (!options_allow(context, &statement->options, "load rules", "semantics") ||
-        !option_word(context, &statement->options, "semantics", "max_product vote sum_product",
-                     &kind))
+    bool valid = options_allow(context, options, "load rules", "semantics") &&
+                 option_word(context, options, "semantics", "max_product vote sum_product", &kind);
+    *out = KINDS[kind];
+    return valid;
+}
+
+bool analyse_load_rules(Session *session, const Statement *statement)
+{
+    return read_semantics(session->context, &statement->options, &(SemanticsKind){0});
+}
+
+bool run_load_rules(Session *session, const Statement *statement)
+{
+    Context *context = session->context;
+    SemanticsKind kind;
+    if (!read_semantics(context, &statement->options, &kind))
         return false;
     const char *path = session_find(session, statement->path, statement->path_where);
     const Source *source =
@@ -248,7 +282,7 @@ bool run_load_rules(Session *session, const Statement *statement)
     Arena *arena = arena_new(session->scratch);
     Model *model = NEW(arena, Model);
     *model = (Model){.arena = arena, .method = "loaded"};
-    if (!source || !rules_import(session->program, source, KINDS[kind], session->scratch, model))
+    if (!source || !rules_import(session->program, source, kind, session->scratch, model))
         return false;
     if (model->rules.count == 0) {
         report_error(context, statement->path_where, "%s has no rule of AnyBURL's or AMIE's", path);

@@ -104,6 +104,8 @@ static bool analyse_load(Session *session, const Statement *statement)
 {
     if (holds_table(statement) && !analyse_load_table(session, statement))
         return false;
+    if (statement->subject == SUBJECT_RULES && !analyse_load_rules(session, statement))
+        return false;
     if (statement->subject == SUBJECT_RELATION)
         declare_predicates(session, &statement->predicates);
     else if (statement->subject != SUBJECT_TENSORS && statement->subject != SUBJECT_WEIGHTS)
@@ -114,6 +116,8 @@ static bool analyse_load(Session *session, const Statement *statement)
 
 static bool analyse_save(Session *session, const Statement *statement)
 {
+    if (statement->subject == SUBJECT_PREDICTIONS && !analyse_save_predictions(session, statement))
+        return false;
     const char *path = arena_string(session->arena, statement->path, strlen(statement->path));
     vec_push(session->arena, &session->unsaved, path);
     if (statement->subject == SUBJECT_RULES)
@@ -143,7 +147,7 @@ static const struct {
     [STATEMENT_CHOICE] = {run_choice, run_choice, true},
     [STATEMENT_QUESTION] = {run_question, analyse_question, false},
     [STATEMENT_RETRACT] = {run_retract, NULL, true},
-    [STATEMENT_PREDICT] = {run_predict, NULL, false},
+    [STATEMENT_PREDICT] = {run_predict, analyse_predict, false},
     [STATEMENT_WHY] = {run_why, analyse_why, false},
     [STATEMENT_WHY_NOT] = {run_why, analyse_why, false},
     [STATEMENT_CHECK] = {run_check, analyse_check, false},

@@ -42,6 +42,9 @@ bool run_show_holes(Session *session, const Statement *statement);
 bool analyse_load_table(Session *session, const Statement *statement);
 bool analyse_save_relation(Session *session, const Statement *statement);
 bool analyse_save_rules(Session *session, const Statement *statement);
+bool analyse_predict(Session *session, const Statement *statement);
+bool analyse_save_predictions(Session *session, const Statement *statement);
+bool analyse_load_rules(Session *session, const Statement *statement);
 bool analyse_lesson(Session *session, const Statement *statement);
 bool analyse_evaluate(Session *session, const Statement *statement);
 

@@ -1,6 +1,6 @@
 #include "learn/paths/study.h"
 
-#include "base/sort.h"
+#include "parser/print.h"
 
 #include <math.h>
 
@@ -36,20 +36,44 @@ static void add_constants(Graph *graph, const RowSet examples[LABEL_COUNT])
             graph_add_entity(graph, examples[label].rows.cells[i]);
 }
 
+static void warn_of_scored(const Task *task, const Predicates *left_out)
+{
+    enum { MOST_NAMED = 4 };
+    Text names = {.arena = task->arena};
+    for (size_t i = 0; i < MIN(left_out->count, MOST_NAMED); i++) {
+        text_puts(&names, i > 0 ? ", " : "");
+        print_predicate(&names, task->context->symbols, left_out->items[i]);
+    }
+    if (left_out->count > MOST_NAMED)
+        text_printf(&names, " and %zu more", left_out->count - MOST_NAMED);
+    if (left_out->count == 0)
+        return;
+    report_warning(task->context, task->where,
+                   "paths go through certain facts only, so they leave out what has scores: %s",
+                   text_string(&names));
+    report_hint(task->context,
+                "state those facts without weights, or learn them in this statement");
+}
+
 Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates *stepped)
 {
     const Dependencies *dependencies = engine_dependencies(task->engine);
     const bool *dependants = find_dependants(task, dependencies);
     Graph *graph = graph_new(task->arena);
+    Predicates left_out = {0};
     for (size_t i = 0; i < task->background.count; i++) {
         Predicate predicate = task->background.items[i];
         const Definition *definition = program_definition(task->program, predicate);
         Rows rows = definition->facts;
         if (predicate_arity(task->context->symbols, predicate) != 2)
             continue;
-        if (task_target(task, predicate) || was_learned_under(definition, semantics))
+        bool steps = task_target(task, predicate) || was_learned_under(definition, semantics);
+        bool scored = dependencies_scored(dependencies, predicate);
+        if (!steps && scored && (!dependants[predicate] || rows.count > 0))
+            vec_push(task->arena, &left_out, predicate);
+        if (steps)
             vec_push(task->arena, stepped, predicate);
-        else if (dependants[predicate] || dependencies_scored(dependencies, predicate))
+        else if (dependants[predicate] || scored)
             continue;
         else if (definition->rules.count > 0 &&
                  !engine_relation(task->engine, predicate, task->arena, &rows))
@@ -60,6 +84,7 @@ Graph *background_graph_under(Task *task, const Semantics *semantics, Predicates
         add_constants(graph, task->targets[i].train);
         add_constants(graph, task->targets[i].valid);
     }
+    warn_of_scored(task, &left_out);
     graph_finish(graph);
     return graph;
 }

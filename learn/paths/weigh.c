@@ -162,6 +162,15 @@ static double importance(const Weighed *rule, int lane)
     return rule->weights[lane] * right / sqrt(right + rule->record.wrong);
 }
 
+/* Rules that only count against facts would predict nothing. */
+static bool finds_facts(const Outcome *outcome, int lane)
+{
+    for (size_t i = 0; i < outcome->rules.count; i++)
+        if (outcome->rules.items[i].weights[lane] > 0)
+            return true;
+    return false;
+}
+
 /* The weights of a labelled target are scaled, so that it is predicted above one half. */
 static void add_rules(Model *model, const Study *study, Predicate target, const Outcome *outcome,
                       int lane)
@@ -197,24 +206,38 @@ static void add_semantics(Model *model, const Study *study)
     vec_push(model->arena, &model->semantics, semantics);
 }
 
+static void remark_on_bare(Model *model, const Task *task, const Predicates *bare)
+{
+    const char *first = predicate_label(task->arena, task->context->symbols, bare->items[0]);
+    const char *others =
+        bare->count > 1 ? text_format(task->arena, " or of %zu more", bare->count - 1) : "";
+    model_remark(model,
+                 "no rule was found that tells the facts of %s%s from their rivals: try more "
+                 "facts, or a larger depth",
+                 first, others);
+}
+
 static bool add_outcomes(Model *model, const Campaign *campaign)
 {
     const Task *task = campaign->study.task;
     const int *lanes = choose_lanes(task, campaign->outcomes);
-    size_t before = model->rules.count, sampled = 0;
+    Predicates bare = {0};
+    size_t sampled = 0;
     for (size_t i = 0; i < task->target_count; i++) {
-        if (campaign->outcomes[i].diverged)
+        const Outcome *outcome = &campaign->outcomes[i];
+        if (outcome->diverged)
             return report_divergence(task->context, task->where);
-        add_rules(model, &campaign->study, task->targets[i].predicate, &campaign->outcomes[i],
-                  lanes[i]);
-        sampled += campaign->outcomes[i].sampled;
+        if (finds_facts(outcome, lanes[i]))
+            add_rules(model, &campaign->study, task->targets[i].predicate, outcome, lanes[i]);
+        else
+            vec_push(task->arena, &bare, task->targets[i].predicate);
+        sampled += outcome->sampled;
     }
     Outcome *largest = &campaign->outcomes[campaign->order[0]];
     model_set_trace(model, &(Trace){largest->points, largest->point_count, 0});
-    if (model->rules.count == before)
-        model_remark(model, "no path between the arguments of the examples tells them from their "
-                            "rivals: try more facts, or a larger depth");
-    else
+    if (bare.count > 0)
+        remark_on_bare(model, task, &bare);
+    if (bare.count < task->target_count)
         add_semantics(model, &campaign->study);
     if (sampled > 0)
         model_remark(model,

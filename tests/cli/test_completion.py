@@ -122,6 +122,10 @@ class Paths(GraphTest):
             process.communicate()
         self.assertEqual(process.returncode, 130)
 
+    def test_says_what_it_leaves_out(self):
+        errors = self.script(LOAD + "0.7 :: language(town1, tongue2).\nlearn speaks/2.").stderr
+        self.assertIn("leave out what has scores: language/2", errors)
+
     def test_what_it_cannot_do(self):
         self.refused("p(a). p(b). learn p/1 with method = paths.", "between two arguments")
         self.refused(LOAD + "learn all with depth = 9.", "depth must be from 1 to 8")
@@ -155,6 +159,11 @@ class Predictions(GraphTest):
     def test_save_another_arity(self):
         self.script('q(a). q(b). p(a). 0.25 :: p(X) :- q(X). save predictions to "new.tsv".')
         self.assertEqual(self.read("new.tsv"), "p\tb\t0.25\n")
+
+    def test_check_reads_the_options(self):
+        for statement in ("predict r(1, Y)", 'save predictions to "new.tsv"', 'load rules from "graph.tsv"'):
+            self.script(f"{self.LIFTED}{statement}.", "--check")
+            self.refused(f"{self.LIFTED}{statement} with tops = 1.", "tops", "--check")
 
     def test_nothing_to_predict_with(self):
         self.refused('p(a). save predictions to "new.tsv".', "no rules")

@@ -24,16 +24,32 @@ static Scale scale_for(const Task *task, const Target *target, const Templates *
     return scale;
 }
 
-static bool is_flat(const Task *task, const Drafts *own, const Clauses *rest, Arena *scratch)
+static Predicates cycle_under(const Task *task, const Scale *scale)
 {
-    Program *fork = program_fork(task->program, scratch);
-    for (size_t i = 0; i < own->count + rest->count; i++)
-        program_append_rule(fork,
-                            i < own->count ? own->items[i].rule : rest->items[i - own->count]);
-    const Dependencies *dependencies = dependencies_new(scratch, fork);
-    return own->count == 0 ||
-           !sparse_is_cycle(&dependencies->uses, &dependencies->components,
-                            dependencies->components.of[own->items[0].rule->head.predicate]);
+    Program *fork = program_fork(task->program, task->arena);
+    for (size_t i = 0; i < scale->drafts->count; i++)
+        program_append_rule(fork, scale->drafts->items[i].rule);
+    for (size_t i = 0; i < scale->invented->count; i++)
+        program_append_rule(fork, scale->invented->items[i]);
+    return cycle_through(fork, scale->target->predicate, task->arena);
+}
+
+/* A cycle has one semantics. Other targets in it get theirs when their turn comes. */
+static void share_semantics(const Task *task, const Scale *scale, const Weighting *chosen,
+                            Model *model)
+{
+    Predicates cycle = cycle_under(task, scale), others = {0};
+    for (size_t i = 0; i < cycle.count; i++)
+        if (!task_target(task, cycle.items[i]) &&
+            !program_definition(task->program, cycle.items[i])->semantics)
+            vec_push(model->arena, &others, cycle.items[i]);
+    Semantics semantics = {.kind = chosen->kind,
+                           .bias = chosen->bias,
+                           .named = others.items,
+                           .count = (uint32_t)others.count,
+                           .where = task->where};
+    if (others.count > 0)
+        vec_push(model->arena, &model->semantics, semantics);
 }
 
 static bool has_errors(Task *task, const Target *target, const Drafts *drafts, bool *errors)
@@ -100,6 +116,8 @@ static bool publish_weighted(Task *task, Scale scale, Model *model)
     semantics.count = 1;
     if (!chosen->plain && !as_declared)
         vec_push(model->arena, &model->semantics, semantics);
+    if (!chosen->plain)
+        share_semantics(task, &scale, chosen, model);
     return true;
 }
 
@@ -111,7 +129,7 @@ static bool finish_target(Task *task, const Target *target, const Templates *tem
     Scale scale = scale_for(task, target, templates);
     scale.drafts = &own;
     scale.invented = &rest;
-    bool errors, flat = is_flat(task, &own, &rest, task->arena);
+    bool errors, flat = cycle_under(task, &scale).count == 0;
     if (!has_errors(task, target, all, &errors))
         return false;
     bool enough = target->train[LABEL_POSITIVE].rows.count >= LEAST_TO_HOLD_OUT;

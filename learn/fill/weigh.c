@@ -37,6 +37,19 @@ static bool adds_up(SemanticsKind kind)
     return kind == SEMANTICS_VOTE || kind == SEMANTICS_SUM_PRODUCT;
 }
 
+Predicates cycle_through(const Program *program, Predicate predicate, Arena *arena)
+{
+    const Dependencies *dependencies = dependencies_new(arena, program);
+    const Components *components = &dependencies->components;
+    Predicates members = {0};
+    if (!sparse_is_cycle(&dependencies->uses, components, components->of[predicate]))
+        return members;
+    for (Predicate p = 0; p < dependencies->count; p++)
+        if (components->of[p] == components->of[predicate])
+            vec_push(arena, &members, p);
+    return members;
+}
+
 static bool ground_drafts(Balance *balance)
 {
     const Scale *scale = balance->scale;
@@ -55,6 +68,9 @@ static bool ground_drafts(Balance *balance)
         *map_at(balance->arena, &balance->rules, (uintptr_t)rule) = i;
         program_append_rule(fork, rule);
     }
+    Predicates cycle = cycle_through(fork, pupil.head, balance->arena);
+    for (size_t i = 0; i < cycle.count; i++)
+        program_set_semantics(fork, cycle.items[i], &balance->semantics);
     Sampling sampling = {&pupil, 1, .hold_out = scale->hold_out};
     balance->sample = sample_ground(balance->task, fork, &sampling, balance->arena);
     return balance->sample != NULL;

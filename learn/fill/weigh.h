@@ -34,4 +34,7 @@ bool weigh(Task *task, const Scale *scale, Weightings *out);
  * clearly better than an earlier. */
 size_t weightings_choose(const Weightings *lists, size_t count);
 
+/* The predicates that must share its semantics, itself included; none if it is not recursive. */
+Predicates cycle_through(const Program *program, Predicate predicate, Arena *arena);
+
 #endif

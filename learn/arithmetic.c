@@ -1,12 +1,22 @@
 #include "learn/arithmetic.h"
 
+#include "eval/datalog/function.h"
 #include "eval/score.h"
 #include "parser/clause.h"
 
-static void mark_operands(void *marks, Term *term)
+typedef struct Operands {
+    const Program *program;
+    bool *marks; /* for each variable, whether it must be a number */
+} Operands;
+
+static void mark_operands(void *data, Term *term)
 {
-    for (uint32_t i = 0; term->kind == TERM_OPERATION && i < term->count; i++)
-        term_mark_variable(marks, &term->args[i]);
+    Operands *operands = data;
+    const Function *function =
+        term->kind == TERM_CALL ? function_find(operands->program, term) : NULL;
+    bool numeric = term->kind == TERM_OPERATION || (function && function->numeric);
+    for (uint32_t i = 0; numeric && i < term->count; i++)
+        term_mark_variable(operands->marks, &term->args[i]);
 }
 
 static bool has_symbol(const Symbols *symbols, const Rows *rows, uint32_t column)
@@ -55,7 +65,7 @@ bool arithmetic_admits(Task *task, const Clause *template, const Atom *atom, boo
 {
     Arena *scratch = arena_new(arena);
     bool *operands = NEW_ARRAY(scratch, bool, template->variable_count);
-    clause_visit_terms(template, mark_operands, operands);
+    clause_visit_terms(template, mark_operands, &(Operands){task->program, operands});
     bool computes = false;
     for (uint32_t i = 0; i < template->variable_count; i++)
         computes |= operands[i];

@@ -4,7 +4,7 @@
 
 #include "learn/task.h"
 
-/* Whether `atom` can fill a hole of the template: it gives the operators no symbol, and, if it is
+/* Whether `atom` can fill a hole of the template: it gives arithmetic no symbol, and, if it is
  * `recursive`, the rule cannot go on making new values for ever. */
 bool arithmetic_admits(Task *task, const Clause *template, const Atom *atom, bool recursive,
                        Arena *arena);

@@ -3,6 +3,7 @@
 #include "eval/datalog/foreign.h"
 #include "parser/clause.h"
 #include "parser/print.h"
+#include "parser/words.h"
 #include "shell/question.h"
 #include "shell/undefined.h"
 
@@ -129,10 +130,21 @@ static void note_nothing_retracted(Session *session, const Atom *pattern)
         }
 }
 
+static bool is_example(const Symbols *symbols, const Atom *atom)
+{
+    Value name = predicate_name(symbols, atom->predicate);
+    return atom->arity == 1 && atom->args[0].kind == TERM_CALL &&
+           words_find("pos neg", value_text(symbols, name), value_length(symbols, name)) >= 0;
+}
+
 bool run_retract(Session *session, const Statement *statement)
 {
     const Atom *pattern = &statement->clause->body.literals[0].atom;
     size_t count = 0;
+    if (is_example(session->context->symbols, pattern)) {
+        report_error(session->context, pattern->where, "retract takes back facts, not examples");
+        return report_hint(session->context, "at the prompt, :undo and :edit take back anything");
+    }
     if (!engine_check_calls(session->engine, statement->clause))
         return false;
     if (is_pattern(pattern))

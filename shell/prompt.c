@@ -67,6 +67,8 @@ static const char *hint_for(const char *line)
 {
     if (words_find("quit quit. exit exit. halt.", line, strlen(line)) >= 0)
         return "to leave, type :quit or press Ctrl-D";
+    if (words_find("learn. evaluate.", line, strlen(line)) >= 0)
+        return "this states a fact; the statement goes on with `all`, or with predicates: p/2";
     return words_find("help help.", line, strlen(line)) >= 0 ? "for help, type :help" : NULL;
 }
 

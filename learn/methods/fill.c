@@ -96,6 +96,8 @@ static bool explain_mistakes(Task *task, const Target *targets, size_t count, Mo
             "if those labels are right, no filling that was tried fits them: look at "
             "`show templates.`, and add a template, a candidate or an invented predicate%s",
             task->settings.rules > 0 ? ", or allow more `rules`" : "");
+    if (targets[0].negatives == NEGATIVES_RIVALS)
+        model_remark(model, "with no neg examples, all else that a rule derives counts against it");
     if (program_globals(task->program)->constraints.count > 0)
         model_remark(model, "a filling that violates a constraint is ruled out, however it fits");
     return true;

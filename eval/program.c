@@ -419,8 +419,11 @@ void program_add_semantics(Program *program, const Semantics *semantics)
 {
     Semantics *copy = COPY_ARRAY(program->arena, Semantics, semantics, 1);
     copy->named = COPY_ARRAY(program->arena, Predicate, semantics->named, semantics->count);
-    for (uint32_t i = 0; i < copy->count; i++)
+    for (uint32_t i = 0; i < copy->count; i++) {
         program_set_semantics(program, copy->named[i], copy);
+        if (!copy->learned)
+            edit(program, copy->named[i])->definition.written = copy;
+    }
     if (copy->count == 0) {
         program->globals.default_semantics = copy;
         program->globals.rules_stamp = new_stamp(program);

@@ -29,6 +29,7 @@ typedef struct Definition {
     Clauses templates; /* those with no name */
     Rows examples[SPLIT_COUNT][LABEL_COUNT];
     const Semantics *semantics; /* the declaration that names it, or NULL */
+    const Semantics *written;   /* the last such one that `learn` did not make, or NULL */
     const Neural *neural;       /* or NULL */
     bool declared;              /* has had facts, rules, templates or a `load`, even an empty one */
     bool loaded;                /* by `load`, as facts */

@@ -41,6 +41,11 @@ bool *background_beneath(Engine *engine, Predicate predicate, const Clauses *usi
     return marks;
 }
 
+static bool is_derived(const Dependencies *dependencies, Predicate predicate)
+{
+    return predicate < dependencies->count && sparse_row(&dependencies->uses, predicate).count > 0;
+}
+
 /* Marks what the rules for examples name, and the derived predicates beneath that, unless some
  * other clause uses them too. The facts that those are derived from remain fair game. */
 static bool *find_oracles(Engine *engine, Arena *arena)
@@ -57,7 +62,7 @@ static bool *find_oracles(Engine *engine, Arena *arena)
     mark_named(&program_globals(program)->named_templates, used);
     for (Predicate p = 0; p < count; p++) {
         const Definition *definition = program_definition(program, p);
-        oracles[p] |= beneath[p] && definition->rules.count > 0;
+        oracles[p] |= beneath[p] && is_derived(dependencies, p);
         mark_named(&definition->templates, used);
         if (!beneath[p])
             mark_named(&definition->rules, used);
@@ -115,7 +120,7 @@ Predicates background_of(Engine *engine, const Predicates *targets, Arena *arena
     /* If the examples are defined from all there is, its facts are meant to be used. */
     Predicates background = {0};
     for (Predicate p = 0; p < count; p++) {
-        bool barred = oracles[p] && (others || program_definition(program, p)->rules.count > 0);
+        bool barred = oracles[p] && (others || is_derived(engine_dependencies(engine), p));
         if (wanted[p] || (!barred && is_usable(engine, p)))
             vec_push(arena, &background, p);
     }

@@ -86,7 +86,7 @@ void model_forget(Program *program, const Predicates *targets)
         const Definition *definition = program_definition(program, p);
         if (definition->semantics && definition->semantics->learned &&
             (marks[p] || definition->rules.count < before))
-            program_set_semantics(program, p, NULL);
+            program_set_semantics(program, p, definition->written);
     }
     arena_free(scratch);
 }

@@ -13,11 +13,12 @@ static bool learn_over_paths(const Task *whole, Target *targets, size_t count, L
                              Model *model)
 {
     Value no = value_of_string(whole->context->symbols, "false");
-    Option chains_only = {"constants", term_constant(no), whole->where};
+    Option positive_chains[] = {{"constants", term_constant(no), whole->where},
+                                {"against", term_constant(no), whole->where}};
     Task task = *whole;
     task.targets = targets;
     task.target_count = count;
-    task.options = &(Options){&chains_only, 1};
+    task.options = &(Options){positive_chains, COUNT_OF(positive_chains)};
     if (task.deadline > 0)
         task.deadline -= (task.deadline - clock_seconds()) / 2;
     Model found = {.arena = arena_new(task.arena)};

@@ -13,7 +13,7 @@ enum { HALF_WORK = 10, PATH_WORK = 40, LEAST_FACTS = 8 };
 enum { FEW_FACTS = 50, FEW_FACTS_DEPTH = 3 };
 enum { LEVEL_SIZE = 1500, JOINS_PER_LENGTH = 3000, MOST_CHAINS = 1 << 20 };
 /* Chains up to this length are also sought for rivals, since they may count against them. */
-enum { RIVAL_DEPTH = 2, RIVALS_PER_FACT = 2 };
+enum { RIVAL_DEPTH = 2, RIVALS_PER_FACT = 2, MOST_RIVALS_PER_FACT = 16, ENOUGH_RIVALS = 1000 };
 static const double MINING_SHARE = 0.15, RIVAL_MERIT = 0.1, MERIT_PER_HOP = 0.5;
 
 typedef struct Half {
@@ -209,13 +209,14 @@ static Entity draw_rival(Topic *topic)
 static void mine(Miner *miner)
 {
     Topic *topic = miner->topic;
+    size_t rivals = RIVALS_PER_FACT + ENOUGH_RIVALS / (topic->facts.count + 1);
     double allowed = MINING_SHARE * topic->study->work_per_fact * (double)topic->facts.count;
     for (size_t i = 0; i < topic->facts.count && miner->tallies.count < MOST_CHAINS; i++) {
         if (i >= LEAST_FACTS && (miner->work > allowed || topic_is_late(topic, CHAINS_DUE)))
             break;
         const Entity *fact = rows_at(&topic->facts, i);
         mine_pair(miner, fact[0], fact[1], true);
-        for (int j = 0; j < RIVALS_PER_FACT; j++)
+        for (size_t j = 0; j < MIN(rivals, MOST_RIVALS_PER_FACT); j++)
             mine_pair(miner, fact[0], draw_rival(topic), false);
     }
 }

@@ -140,7 +140,7 @@ typedef struct Profile {
 } Profile;
 
 static const float STRENGTHS[] = {1.5F, 5, 16, 60};
-static const Profile PROFILES[] = {{0.1F, {1, 1, 2, 1, 3}},
+static const Profile PROFILES[] = {{0.04F, {1.5F, 1.5F, 5, 0.5F, 1.5F}},
                                    {1.2F, {0, 1, 4, 1, 2}},
                                    {2.5F, {0, 1, 2, 1, 1}},
                                    {0.5F, {0.2F, 1, 6, 2, 8}}};

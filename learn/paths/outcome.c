@@ -14,7 +14,7 @@ static const double LEAST_WORK = 1e8;
 enum { RIVALS = 24, EPOCHS = 12, QUERIES_PER_REPORT = 1024 };
 
 /* A smaller weight is taken as 0. Chains reach many facts, so theirs count for more. */
-enum { LEAST_CHAIN_STEPS = 6, LEAST_ANCHORED_STEPS = 25 };
+enum { LEAST_CHAIN_STEPS = 3, LEAST_ANCHORED_STEPS = 20 };
 
 static void announce(const Learner *learner, const char *phase)
 {

@@ -11,7 +11,7 @@ enum { FIRST_BLOCK = 256, LEAST_QUERIES = 12, MOST_QUERIES = 160, MOST_CHAINS = 
 enum { SURE_CHAINS = 3 };
 static const double SURVEY_SHARE = 0.15;
 /* A chain gets a guard on an argument if this share of the facts are the only ones it has. */
-static const double GUARDED_SHARE = 0.5;
+static const double GUARDED_SHARE = 0.6;
 /* Among fewer facts, that happens by chance. */
 enum { LEAST_GUARDED_FACTS = 40 };
 

@@ -10,7 +10,7 @@
 
 /* What the figures of all targets together count for in the choice of one target's lane, in
  * queries; and how much of the figure a model must gain to be e times as large. */
-static const double POOLED_QUERIES = 1000, PRICE_OF_SIZE = 0.002;
+static const double POOLED_QUERIES = 1000, PRICE_OF_SIZE = 0.0015;
 /* The loss is the steadier figure, though not the one that is wanted. */
 static const double LOSS_SHARE = 0.03;
 /* Of `seconds`, for turning the outcomes into a program. */

@@ -13,6 +13,7 @@ enum { SPILL_SIZE = 1 << 16 };
 
 static bool ask_all(Session *session, Predicate predicate, Location where, Answers *out)
 {
+    *out = (Answers){0};
     Arena *scratch = session->scratch;
     uint32_t arity = predicate_arity(session->context->symbols, predicate);
     Clause *question = clause_new(scratch, atom_general(scratch, NO_PREDICATE, arity), arity);

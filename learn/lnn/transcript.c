@@ -132,6 +132,9 @@ static void write_rule(Scribe *scribe, const Clause *own)
     inline_candidates(scribe, rule);
     rule->head.predicate = name_of(scribe, rule->head.predicate);
     body_visit_atoms(&rule->body, rename_atom, scribe);
+    for (size_t i = 0; i < scribe->rules.count; i++)
+        if (clause_same(scribe->rules.items[i], rule))
+            return; /* two copies of a template have come to one rule */
     vec_push(scribe->task->arena, &scribe->rules, rule);
 }
 

@@ -3,6 +3,7 @@
  * restart.
  */
 #include "base/random.h"
+#include "learn/counts.h"
 #include "learn/methods/method.h"
 #include "learn/ntp/decode.h"
 #include "learn/ntp/proofs.h"
@@ -171,9 +172,17 @@ static bool learn_embeddings(Task *task, Model *model)
     }
     uint32_t copies = task->settings.rules ? task->settings.rules : DEFAULT_COPIES;
     training.prover = prover_new(task, &templates, copies, task->arena);
-    return compile(&training, task->arena) && descend(&training, model) &&
-           prover_decode(task, training.prover, training.machine, training.similarities,
-                         (int)training.restarts, copies, model);
+    Model before = *model;
+    if (!compile(&training, task->arena) || !descend(&training, model) ||
+        !prover_decode(task, training.prover, training.machine, training.similarities,
+                       (int)training.restarts, copies, model))
+        return false;
+    model_install_since(model, &before, task->program);
+    for (size_t i = 0; i < task->target_count; i++)
+        if (!task->targets[i].own_facts &&
+            !list_mistakes(task->engine, &task->targets[i], task->arena, model))
+            return false;
+    return true;
 }
 
 const Method ntp_method = {"ntp", "epochs rate rules depth top_k all_paths restarts negatives",

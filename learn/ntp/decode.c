@@ -160,6 +160,18 @@ static bool count_rules(Task *task, const Target *target, Model *model, size_t f
     return true;
 }
 
+/* Embeddings can come close by chance, but a rule that proves no example is none. */
+static void drop_idle_rules(const Task *task, Model *model, size_t first_rule)
+{
+    size_t kept = first_rule;
+    for (size_t i = first_rule; i < model->rules.count; i++) {
+        const LearnedRule *rule = &model->rules.items[i];
+        if (rule->right > 0 || !task_target(task, rule->clause->head.predicate))
+            model->rules.items[kept++] = *rule;
+    }
+    model->rules.count = kept;
+}
+
 bool prover_decode(Task *task, const Prover *prover, const Machine *machine,
                    const Slot *similarities, int lanes, uint32_t most, Model *model)
 {
@@ -171,10 +183,11 @@ bool prover_decode(Task *task, const Prover *prover, const Machine *machine,
                 decode(&decoder, &prover->rules.items[i], lane);
     for (size_t i = 0; i < task->target_count; i++)
         keep_best(&decoder, &task->targets[i], most);
-    declare(task, model, first_rule, true);
-    declare(task, model, first_rule, false);
     for (size_t i = 0; i < task->target_count; i++)
         if (!count_rules(task, &task->targets[i], model, first_rule))
             return false;
+    drop_idle_rules(task, model, first_rule);
+    declare(task, model, first_rule, true);
+    declare(task, model, first_rule, false);
     return true;
 }

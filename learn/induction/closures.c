@@ -59,7 +59,7 @@ static void add_closure(Knowledge *knowledge, const Link *links, uint32_t link_c
         knowledge_set_rows(knowledge, relation, &walk.rows);
         Extension *closure = &knowledge->extensions.items[relation];
         closure->types[0] = closure->types[1] = type;
-        closure->allowed = true;
+
         for (; closure->link_count < link_count; closure->link_count++)
             closure->links[closure->link_count] = links[closure->link_count];
     }

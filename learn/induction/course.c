@@ -80,8 +80,7 @@ void course_open(Course *course, uint32_t target, bool together)
             open = task->targets[target].own_facts
                        ? task->targets[i].own_facts
                        : course->finished[i] && !task->targets[i].own_facts;
-        extension->usable =
-            extension->allowed && open && (i == target || extension->rows.count > 0);
+        extension->usable = open && (i == target || extension->rows.count > 0);
     }
 }
 

@@ -81,16 +81,12 @@ static bool add_background(Knowledge *knowledge, Predicate predicate)
     uint32_t arity = predicate_arity(task->context->symbols, predicate);
     if (arity > MOST_ARGUMENTS)
         return true;
-    uint32_t relation = knowledge_find(knowledge, predicate);
-    if (relation == NONE) {
-        relation = knowledge_add(knowledge, predicate, arity);
-        Extension *added = &knowledge->extensions.items[relation];
-        if (!knowledge_read(knowledge, task->engine, predicate, added->arena, &added->rows))
-            return false;
-    }
-    knowledge->extensions.items[relation].allowed = true;
     knowledge->stated_count++;
-    return true;
+    if (task_target(task, predicate))
+        return true;
+    uint32_t relation = knowledge_add(knowledge, predicate, arity);
+    Extension *added = &knowledge->extensions.items[relation];
+    return knowledge_read(knowledge, task->engine, predicate, added->arena, &added->rows);
 }
 
 Knowledge *knowledge_new(Task *task, Arena *arena)

@@ -34,8 +34,7 @@ typedef struct Extension {
     uint32_t repetitive; /* a bit for each column whose constants recur, and so may be named */
     Link links[2];       /* a closure is any chain of one or more of these */
     uint32_t link_count;
-    bool allowed; /* the task lets a body use it */
-    bool usable;  /* and so does the problem at hand */
+    bool usable;  /* by the problem at hand */
     Arena *arena; /* of the rows and the lookups */
     Lookup *lookups;
 } Extension;

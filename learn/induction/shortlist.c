@@ -125,7 +125,8 @@ const Conjecture *shortlist_admit(Shortlist *list, Conjecture *conjecture)
     if (!conjecture || conjecture->listed)
         return conjecture;
     if ((conjecture->tally.positives == 0 && !conjecture->recursive) ||
-        (conjecture->recursive && is_too_heavy(&conjecture->sketch)) ||
+        (conjecture->recursive && list->problem->task->standard_grammar &&
+         is_too_heavy(&conjecture->sketch)) ||
         problem_forbids(list->problem, conjecture->cover) ||
         wastes_closure(list->problem->knowledge, &conjecture->sketch) ||
         (list->bounds.linked && sketch_parts(&conjecture->sketch) > 1))

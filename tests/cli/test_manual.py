@@ -6,7 +6,7 @@ The lists come from the product: from errors that say what is allowed, and from 
 import re
 import subprocess
 
-from support import ROOT, DlpTest, needs
+from support import DLP, ROOT, DlpTest, needs
 from tensor_files import idx, png
 
 LESSON = "e(1, 2).  e(2, 1).  e(2, 3).  t(X, Y) :- ?p(Y, X).  pos(t(2, 1)).  neg(t(1, 3)).\n"
@@ -138,6 +138,25 @@ class Manual(DlpTest):
     def test_bash_completes_every_flag(self):
         flags = re.findall(r"(?<![\w-])--?[A-Za-z]+\b", self.dlp("--help").stdout)
         self.assert_within(flags, re.findall(r"-[-\w]+", source("contrib/dlp.bash")), "contrib/dlp.bash")
+
+    def test_examples_that_need_files_or_a_shell(self):
+        """The runner takes the displays that have a `%=` line. These are the others."""
+        self.write("rules.dlp", "reach(a, d).")
+        self.write("model.dlp", "skip(X, Z) :- boss(X, Y), boss(Y, Z).")
+        self.write("train.txt", "".join(f"{i}\twed\t{i ^ 1}\n" for i in range(2, 20)) + "0\twed\t1\n20\twed\t21\n")
+        self.write("valid.txt", "1\twed\t0\n")
+        self.write("test.txt", "21\twed\t20\n")
+        pages = "".join(source(f"man/{name}") for name in ("dlp.1", "dlp.5", "dlp-learn.7")).replace("\\(aq", "'")
+        displays = re.findall(r"^\.Bd -literal.*?\n(.*?)^\.Ed", pages, re.MULTILINE | re.DOTALL)
+        for example in [*displays, *re.findall(r"^\.Dl (dlp .*)", pages, re.MULTILINE)]:
+            if example.startswith(("dlp ", "$ ")):
+                command, _, expected = example[2:].partition("\n") if example[0] == "$" else (example, "", "")
+                shell = f'set -e -o pipefail; dlp() {{ "$0" "$@"; }}; dot() {{ grep digraph; }}; {command}'
+                done = subprocess.run(["bash", "-c", shell, DLP], cwd=self.folder, capture_output=True, text=True)
+                self.assertEqual((done.returncode, done.stderr), (0, ""), example)
+                self.assertIn(expected, done.stdout)
+            elif "%=" not in example:
+                self.script(example)
 
     @needs("mandoc")
     def test_pages_are_clean_mdoc(self):

@@ -21,9 +21,9 @@ class Why(DlpTest):
         self.assertEqual(len(self.results(script)[0]["proof"]), 81)
 
     def test_why_not_abridges_a_large_model(self):
-        graph = "".join(f"r{k}(X, Y) :- t(X, Y)." for k in range(15))
-        output = self.script(f"t(X, Y) :- X in 1..20, Y = X + 1. {graph} pos(q(X, Y)) :- t(X, Y)."
-                             "learn q/2 with method = paths, depth = 1. why not q(1, 9).").stdout
+        graph = "".join(f"r{k}(X, Y) :- X in {10 * k}..{10 * k + 9}, Y = X + 1. pos(q(X, Y)) :- r{k}(X, Y). "
+                        for k in range(15))
+        output = self.script(graph + "learn q/2 with method = paths, depth = 1. why not q(1, 9).").stdout
         self.assertEqual(output.count("fails at"), 10)
         self.assertRegex(output, r"and \d+ more of the learned rules\n\Z")
 

@@ -35,28 +35,6 @@ static bool check_task(const Task *task, const char *name)
     return true;
 }
 
-/* A rule would read such a relation's scores, where the model was trained on certain edges. */
-static void note_scored_relations(const Task *task, const Graph *graph)
-{
-    const Dependencies *dependencies = engine_dependencies(task->engine);
-    const Symbols *symbols = task->context->symbols;
-    Predicates unused = {0};
-    for (size_t i = 0; i < task->background.count; i++) {
-        Predicate predicate = task->background.items[i];
-        if (predicate_arity(symbols, predicate) == 2 &&
-            dependencies_scored(dependencies, predicate) && !task_target(task, predicate) &&
-            graph_domain(graph, hop_of(predicate, FORWARDS)).count == 0)
-            vec_push(task->arena, &unused, predicate);
-    }
-    if (unused.count == 0)
-        return;
-    report_note(task->context, task->where, "chains leave out relations that have scores: %s%s",
-                predicate_label(task->arena, symbols, unused.items[0]),
-                unused.count > 1 ? text_format(task->arena, " and %zu more", unused.count - 1)
-                                 : "");
-    report_hint(task->context, "to use a learned relation's facts, learn it by this method too");
-}
-
 static bool list_stated_mistakes(Task *task, Model *model)
 {
     bool installed = false;
@@ -82,7 +60,6 @@ static bool learn_chains(Task *task, Model *model, const char *name, SemanticsKi
         quest_new(task, kind, task->settings.depth ? task->settings.depth : DEFAULT_DEPTH);
     if (!quest)
         return false;
-    note_scored_relations(task, quest->terrain.graph);
     if (quest->terrain.signature.hops.count == 0) {
         report_error(task->context, task->where, "there are no binary facts to make chains of");
         return report_hint(task->context, "state some, or load them: load triples from \"...\".");

@@ -101,7 +101,7 @@ class NeuralLpTest(DlpTest):
 
     def test_names_the_relations_that_it_leaves_out(self):
         script = FACTS + learn("neural_lp", targets="works_at/2") + learn("max_neural_lp")
-        self.assertIn("leave out relations that have scores: works_at/2\n", self.script(script).stderr)
+        self.assertIn("leave out what has scores: works_at/2\n", self.script(script).stderr)
 
     def test_learning_again_replaces_the_invented_predicates(self):
         once = self.script(FACTS + learn("neural_lp") + 'save rules to "once.dlp".')

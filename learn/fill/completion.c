@@ -311,16 +311,18 @@ bool fill_completion(Task *task, const Target *targets, size_t count, Model *mod
 
 bool completion_as_lnn(Task *task, const Model *found, bool by_margin, Model *model)
 {
-    Completion completion = {
-        task, model,
-        .scale = {
-            .has_kind = true, .kind = SEMANTICS_LNN, .by_margin = by_margin, .hold_out = true}};
+    Completion completion = {task, model,
+                             .scale = {.has_kind = true,
+                                       .kind = SEMANTICS_LNN,
+                                       .for_chains = true,
+                                       .by_margin = by_margin,
+                                       .hold_out = true}};
     join_earlier(&completion);
     for (size_t i = 0; i < task->target_count; i++) {
         Part part = {.target = &task->targets[i]};
         for (size_t j = 0; j < found->rules.count; j++) {
             const LearnedRule *rule = &found->rules.items[j];
-            if (rule->target == part.target->predicate && clause_weight(rule->clause) > 0)
+            if (rule->target == part.target->predicate)
                 vec_push(task->arena, &part.own,
                          (Draft){.rule = clause_copy(task->arena, rule->clause),
                                  .right = rule->right,

@@ -9,7 +9,7 @@
  * have weights and take one step from the stated facts, under one semantics for all targets. */
 bool fill_completion(Task *task, const Target *targets, size_t count, Model *model);
 
-/* Takes the rules with positive weights from a model of the task's targets, and weighs them anew as
+/* Takes the rules from a model of the task's targets, and weighs them anew as
  * one LNN-pred for each target. */
 bool completion_as_lnn(Task *task, const Model *found, bool by_margin, Model *model);
 

@@ -11,7 +11,7 @@ enum { EPOCHS = 80 };
 
 static const double RATE = 0.2, PRIOR_WRONG = 4;
 /* Under lnn scores end at 1, so weights and margins are this much smaller, and the clip leaks. */
-static const double LNN_SCALE = 0.04, LNN_LEAK = 0.1;
+static const double LNN_SCALE = 0.02, LNN_LEAK = 1;
 
 typedef struct Balance {
     Task *task;
@@ -166,6 +166,15 @@ static double fit_once(void *data, const Batch *batch, float *gradient)
     return machine_lanes(balance->machine, balance->loss)[0];
 }
 
+/* Chains come with the weights of their votes; other rules start from their counts. */
+static float start_of(const Balance *balance, size_t parameter)
+{
+    const Drafts *drafts = balance->scale->drafts;
+    bool voted = balance->scale->for_chains && parameter / LANES < drafts->count;
+    return voted ? (float)clause_weight(drafts->items[parameter / LANES].rule)
+                 : balance->parameters[parameter];
+}
+
 /* The lanes try four strengths of each penalty, the strongest first. */
 static void fit(Balance *balance, SemanticsKind kind)
 {
@@ -180,9 +189,11 @@ static void fit(Balance *balance, SemanticsKind kind)
         groups[0].l2[lane] = powf(5, (float)(1 - column)) / unit / unit;
     }
     for (size_t i = 0; i < balance->count * LANES; i++)
-        balance->parameters[i] *= unit;
+        balance->parameters[i] = unit * start_of(balance, i);
     machine_set(balance->machine, balance->leak, LNN_LEAK);
-    groups[0].least = kind == SEMANTICS_LOGISTIC ? -INFINITY : unbounded ? 0 : 0.001F;
+    groups[0].least = kind == SEMANTICS_LOGISTIC || balance->scale->for_chains ? -INFINITY
+                      : unbounded                                              ? 0
+                                                                               : 0.001F;
     groups[0].most = unbounded ? INFINITY : 0.999F;
     /* A rule of weight 0 is left out of the model, so the bias alone must predict nothing. */
     groups[1].most = 0;

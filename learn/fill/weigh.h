@@ -24,8 +24,9 @@ typedef struct Scale {
     bool may_be_plain;
     bool has_kind; /* only `kind` is wanted */
     SemanticsKind kind;
-    bool by_margin; /* and not by likelihood; only under lnn */
-    bool hold_out;  /* without it, weights are fitted on all examples and have no merit */
+    bool for_chains; /* which the method `paths` has weighed, for a fact or against it */
+    bool by_margin;  /* and not by likelihood; only under lnn */
+    bool hold_out;   /* without it, weights are fitted on all examples and have no merit */
 } Scale;
 
 bool weigh(Task *task, const Scale *scale, Weightings *out);

@@ -8,17 +8,17 @@
 #include "parser/clause.h"
 #include "parser/print.h"
 
-/* Appendix A. The paths that enter are those for which the method `paths` finds a use. */
+/* Appendix A. The paths that enter are those for which the method `paths` finds a use. A weight
+ * of -w on a path is one of w on its negation, with w more bias. */
 static bool learn_over_paths(const Task *whole, Target *targets, size_t count, LnnLoss loss,
                              Model *model)
 {
     Value no = value_of_string(whole->context->symbols, "false");
-    Option positive_chains[] = {{"constants", term_constant(no), whole->where},
-                                {"against", term_constant(no), whole->where}};
+    Option chains_only = {"constants", term_constant(no), whole->where};
     Task task = *whole;
     task.targets = targets;
     task.target_count = count;
-    task.options = &(Options){positive_chains, COUNT_OF(positive_chains)};
+    task.options = &(Options){&chains_only, 1};
     if (task.deadline > 0)
         task.deadline -= (task.deadline - clock_seconds()) / 2;
     Model found = {.arena = arena_new(task.arena)};

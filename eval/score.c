@@ -1,6 +1,7 @@
 #include "eval/score.h"
 
 #include "eval/matrix/lifted.h"
+#include "eval/matrix/prescore.h"
 #include "eval/matrix/valuation.h"
 #include "parser/clause.h"
 
@@ -180,6 +181,8 @@ static bool answer_by_grounding(Engine *engine, const Clause *question, Arena *s
     rule->kind = CLAUSE_RULE;
     rule->weight.kind = WEIGHT_NONE;
     Predicate answer = rule->head.predicate = program_scratch(fork, rule->head.arity);
+    if (!prescore_lifted(engine, fork, rule))
+        return false;
     program_append_rule(fork, rule);
     program_set_semantics(fork, answer, question_semantics(engine, question, scratch));
 

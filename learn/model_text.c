@@ -7,6 +7,8 @@
 #include "parser/clause.h"
 #include "parser/print.h"
 
+#include <string.h>
+
 #define MODEL_HEADER "% dlp model 1\n"
 
 typedef struct Writer {
@@ -15,6 +17,7 @@ typedef struct Writer {
     const Dependencies *dependencies;
     Arena *arena;
     Predicates needed;
+    Map new_names; /* of invented predicates */
     Text rules, declarations;
     Vec(const LearnedRule *) counts;
     Map count_places; /* from the hash of a clause */
@@ -65,6 +68,65 @@ static void find_needed(Writer *writer)
             vec_push(writer->arena, &writer->needed, p);
 }
 
+/* The target that a predicate with templates was invented for, or NO_PREDICATE. */
+static Predicate inventor_of(const Definition *definition, Predicate predicate)
+{
+    Predicate target = NO_PREDICATE;
+    for (size_t i = 0; i < definition->rules.count; i++) {
+        const Clause *rule = definition->rules.items[i];
+        if (!rule->learned || rule->learned_for == predicate)
+            return NO_PREDICATE;
+        target = rule->learned_for;
+    }
+    return definition->facts.count == 0 ? target : NO_PREDICATE;
+}
+
+/* The user's `step`, invented for `even`, is saved as `even_step`, so that it cannot merge with a
+ * `step` of the program that includes the model. */
+static void rename_invented(Writer *writer, Symbols *symbols)
+{
+    for (size_t i = 0; i < writer->needed.count; i++) {
+        Predicate own = writer->needed.items[i];
+        Predicate target = inventor_of(program_definition(writer->program, own), own);
+        if (target == NO_PREDICATE)
+            continue;
+        const char *name = value_text(symbols, predicate_name(symbols, own));
+        const char *prefix =
+            text_format(writer->arena, "%s_", value_text(symbols, predicate_name(symbols, target)));
+        if (strncmp(name, prefix, strlen(prefix)) == 0)
+            continue;
+        Predicate renamed;
+        do {
+            name = text_format(writer->arena, "%s%s", prefix, name);
+            renamed = predicate_of(symbols, value_of_string(symbols, name),
+                                   predicate_arity(symbols, own));
+        } while (program_definition(writer->program, renamed)->declared);
+        *map_at(writer->arena, &writer->new_names, own) = renamed;
+    }
+}
+
+static Predicate saved_name(const Writer *writer, Predicate predicate)
+{
+    Predicate renamed = map_get(&writer->new_names, predicate);
+    return renamed == NO_PREDICATE ? predicate : renamed;
+}
+
+static void rename_atom(void *writer, Atom *atom, const Literal *holder)
+{
+    (void)holder;
+    atom->predicate = saved_name(writer, atom->predicate);
+}
+
+static const Clause *as_saved(Writer *writer, const Clause *rule)
+{
+    if (writer->new_names.count == 0)
+        return rule;
+    Clause *copy = clause_copy(writer->arena, rule);
+    rename_atom(writer, &copy->head, NULL);
+    body_visit_atoms(&copy->body, rename_atom, writer);
+    return copy;
+}
+
 /* A fact is data, unless its weight was learned. */
 static bool is_part_of_model(const Clause *clause)
 {
@@ -84,7 +146,8 @@ static void gather_choices(Writer *writer)
                 *place = (uint32_t)writer->choices.count;
                 vec_push(writer->arena, &writer->choices, (Clauses){0});
             }
-            vec_push(writer->arena, &writer->choices.items[*place], rules->items[i]);
+            vec_push(writer->arena, &writer->choices.items[*place],
+                     as_saved(writer, rules->items[i]));
         }
     }
 }
@@ -106,7 +169,7 @@ static void write_rule(Writer *writer, const Clause *rule)
     clause_visit_terms(rule, declare_function, writer);
     if (!rule->choice) {
         uint32_t place = rule->learned ? map_get(&writer->count_places, clause_hash(rule)) : NONE;
-        print_learned_rule(&writer->rules, writer->symbols, rule,
+        print_learned_rule(&writer->rules, writer->symbols, as_saved(writer, rule),
                            place < writer->counts.count ? writer->counts.items[place] : NULL);
         return;
     }
@@ -131,7 +194,7 @@ static void name_semantics(Writer *writer, Predicate predicate)
         vec_push(writer->arena, &writer->semantics, copy);
     }
     Semantics *semantics = &writer->semantics.items[*place];
-    semantics->named[semantics->count++] = predicate;
+    semantics->named[semantics->count++] = saved_name(writer, predicate);
 }
 
 static void write_predicate(Writer *writer, Predicate predicate)
@@ -162,6 +225,7 @@ bool model_save(Engine *engine, const char *path, Location where, Arena *scratch
     find_needed(&writer);
     if (!file || !networks_save(writer.program, &writer.needed, path, where, &writer.declarations))
         return false;
+    rename_invented(&writer, context->symbols);
     gather_choices(&writer);
     for (size_t i = 0; i < writer.needed.count; i++)
         write_predicate(&writer, writer.needed.items[i]);

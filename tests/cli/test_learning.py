@@ -131,6 +131,12 @@ class Models(DlpTest):
         self.assertEqual(self.read("m.dlp"), "% dlp model 1\nup(X, Y) :- parent(X, Y).\n"
                                              "grand(X, Z) :- up(X, Y), up(Y, Z).  % right 4, wrong 0\n")
 
+    def test_an_invented_predicate_is_saved_under_the_name_of_its_target(self):
+        self.script((ROOT / "examples" / "even.dlp").read_text() + 'save rules to "m.dlp".')
+        other = 'zero(0). succ(0, 1). succ(1, 2). step(0, 1). include "m.dlp". '
+        self.assertEqual(self.rows(other + "?- even(X)."), [(0,), (2,)])
+        self.assertEqual(self.rows(other + "?- step(X, Y)."), [(0, 1)])
+
 
 class AwkwardData(DlpTest):
     def said(self, text):

@@ -15,10 +15,10 @@
 
 /* What a reader might take for something else. */
 static const char *const pieces[] = {
-    "a",    "b",    "arg1",  "score", "head",    "relation", "tail",   "Total", "1",      "007",
-    "-",    ".",    "e",     ",",     ";",       "|",        " ",      "\t",    "\n",     "\r",
-    "\"",   "'",    "=",     "@",     "\\",      "[",        "]",      "{}",    "#",      "sep=",
-    "sep=;", "e:x", "_:b1",  "<e:x>", "PK\3\4",  "\u00e9",   "\ufeff", "\u0301", ""};
+    "a",     "b",   "arg1", "score", "head",   "relation", "tail",   "Total",  "1",  "007",
+    "-",     ".",   "e",    ",",     ";",      "|",        " ",      "\t",     "\n", "\r",
+    "\"",    "'",   "=",    "@",     "\\",     "[",        "]",      "{}",     "#",  "sep=",
+    "sep=;", "e:x", "_:b1", "<e:x>", "PK\3\4", "\u00e9",   "\ufeff", "\u0301", ""};
 
 static Value random_value(Fixture *fixture, Random *random)
 {
@@ -132,7 +132,8 @@ static void test_reals_are_rounded_as_strtod_does(void **state)
     Random random = random_stream(8, 0);
     for (int trial = 0; trial < 20000; trial++) {
         char text[64];
-        int length = snprintf(text, sizeof text, "%.*f", 1 + trial % 18, random_normal(&random) * 1e3);
+        int length =
+            snprintf(text, sizeof text, "%.*f", 1 + trial % 18, random_normal(&random) * 1e3);
         Number number;
         assert_true(number_printed(text, (size_t)length, &number));
         assert_true(number.real == strtod(text, NULL));
@@ -173,23 +174,27 @@ static void load_and_save(void *data)
     Rows rows;
     assert_true(table_read(attempt->context, attempt->arena, &attempt->options, &rows));
     assert_int_equal(rows.count, 1);
-    assert_true(table_write(attempt->context, attempt->arena, &attempt->options, &rows, NULL, NULL));
+    assert_true(
+        table_write(attempt->context, attempt->arena, &attempt->options, &rows, NULL, NULL));
 }
 
 /* Under a leak checker, this also shows that the libraries' memory is given back. */
 static void test_each_allocation_may_fail(void **state)
 {
-    static const char *const contents[] = {
-        [TABLE_UNKNOWN] = "caf\xe9 b c\n", [TABLE_CSV] = "x,y,z\n\"a\"\"\",e\xcc\x81,1\n",
-        [TABLE_TSV] = "a\tb\t1\n", [TABLE_JSON] = "{\"a\": \"x\", \"b\": 1.5, \"c\": null}",
-        [TABLE_NTRIPLES] = "_:a <e:p> \"x\" .\n", [TABLE_TURTLE] = "@prefix : <e:> . [] :p :o ."};
+    static const char *const contents[] = {[TABLE_UNKNOWN] = "caf\xe9 b c\n",
+                                           [TABLE_CSV] = "x,y,z\n\"a\"\"\",e\xcc\x81,1\n",
+                                           [TABLE_TSV] = "a\tb\t1\n",
+                                           [TABLE_JSON] = "{\"a\": \"x\", \"b\": 1.5, \"c\": null}",
+                                           [TABLE_NTRIPLES] = "_:a <e:p> \"x\" .\n",
+                                           [TABLE_TURTLE] = "@prefix : <e:> . [] :p :o ."};
     Fixture *fixture = *state;
     Context *context = fixture->context;
     const char *path = scratch_path(fixture);
     for (TableFormat format = TABLE_UNKNOWN; format < TABLE_FACTS; format++) {
         const char *content = contents[format];
         assert_true(file_save(context, fixture->arena, path, NOWHERE, content, strlen(content)));
-        Attempt attempt = {context, arena_new(fixture->arena), {path, .format = format, .width = 3}};
+        Attempt attempt = {
+            context, arena_new(fixture->arena), {path, .format = format, .width = 3}};
         for (long failing = 1;; failing++) {
             context->budget.failure_in = failing;
             bool done = arena_guard(load_and_save, &attempt);
@@ -206,10 +211,10 @@ static void test_each_allocation_may_fail(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(test_round_trips), FIXTURE_TEST(test_words_above_numbers_survive),
-        FIXTURE_TEST(test_reals_are_rounded_as_strtod_does),
-        FIXTURE_TEST(test_batches_intern_as_single_calls_do),
-        FIXTURE_TEST(test_each_allocation_may_fail)};
+    const struct CMUnitTest tests[] = {FIXTURE_TEST(test_round_trips),
+                                       FIXTURE_TEST(test_words_above_numbers_survive),
+                                       FIXTURE_TEST(test_reals_are_rounded_as_strtod_does),
+                                       FIXTURE_TEST(test_batches_intern_as_single_calls_do),
+                                       FIXTURE_TEST(test_each_allocation_may_fail)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -133,8 +133,8 @@ class Models(DlpTest):
 
     def test_an_invented_predicate_is_saved_under_the_name_of_its_target(self):
         self.script((ROOT / "examples" / "even.dlp").read_text() + 'save rules to "m.dlp".')
-        other = 'zero(0). succ(0, 1). succ(1, 2). step(0, 1). include "m.dlp". '
-        self.assertEqual(self.rows(other + "?- even(X)."), [(0,), (2,)])
+        other = 'zero(0). step(0, 1). include "m.dlp". '
+        self.assertEqual(self.rows(other + "?- even(X), X < 4."), [(0,), (2,)])
         self.assertEqual(self.rows(other + "?- step(X, Y)."), [(0, 1)])
 
 

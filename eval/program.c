@@ -448,13 +448,13 @@ void program_declare(Program *program, Declaration declaration)
 
 void program_remove_rules(Program *program, Predicate predicate, RuleFilter *doomed, void *data)
 {
-    Clauses old = program_definition(program, predicate)->rules, kept = {0};
+    Clauses old = program_definition(program, predicate)->rules;
     size_t first = 0;
     while (first < old.count && !doomed(data, old.items[first]))
         first++;
     if (first == old.count)
         return;
-    vec_reserve(program->arena, &kept, old.count);
+    Clauses kept = {RAW_ARRAY(program->arena, const Clause *, old.count), 0, old.count};
     for (size_t i = 0; i < old.count; i++)
         if (i < first || (i > first && !doomed(data, old.items[i])))
             kept.items[kept.count++] = old.items[i];

@@ -216,7 +216,7 @@ static Clause *with_head(const Resolver *resolver, const Clause *written, Predic
         return has_head(written, head) ? clause_copy(resolver->arena, written) : NULL;
     const Hole *hole = &written->holes[written->head.hole - 1];
     bool allowed = !hole->domain && hole->arity == predicate_arity(symbols, head);
-    for (uint32_t i = 0; i < hole->domain_count; i++)
+    for (uint32_t i = 0; hole->domain && i < hole->domain_count; i++)
         allowed |= hole->domain[i].predicate == head;
     if (!allowed || !group_target(resolver, head))
         return NULL;

@@ -196,7 +196,7 @@ static Atom read_atom(Importer *importer, const Triple *triple, bool amie)
 static void add_rule(Importer *importer, const Line *line, Arena *scratch)
 {
     Model *model = importer->model;
-    Atom atoms[MOST_ATOMS];
+    Atom atoms[MOST_ATOMS] = {0};
     importer->variable_count = 0;
     for (size_t i = 0; i < line->count; i++)
         atoms[i] = read_atom(importer, &line->atoms[i], line->amie);

@@ -166,7 +166,8 @@ bool run_evaluate(Session *session, const Statement *statement)
                                .where = statement->where};
     if (!choose_predicates(session, statement, &examination))
         return false;
-    const Model *model = model_of(session->program, examination.predicates.items[0]);
+    const Predicates *chosen = &examination.predicates;
+    const Model *model = chosen->count > 0 ? model_of(session->program, chosen->items[0]) : NULL;
     int negatives = model && model->exclusive;
     if (!read_negatives(session->context, &statement->options, &negatives))
         return false;

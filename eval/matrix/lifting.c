@@ -45,7 +45,7 @@ static Cache *cache_of(Engine *engine)
         annex->data = cache = NEW(annex->arena, Cache);
         *cache = (Cache){.engine = engine, .arena = annex->arena, .fingerprint = fingerprint};
     }
-    while (cache->standings.count < predicate_count(program_context(program)->symbols))
+    while (cache->standings.count <= predicate_count(program_context(program)->symbols))
         vec_push(cache->arena, &cache->standings, (Standing){0});
     return cache;
 }

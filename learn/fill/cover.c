@@ -241,7 +241,7 @@ static bool prepare(Search *search, bool anew)
     for (size_t i = 0; i < search->attempt_count; i++)
         search->attempts[i] =
             (Attempt){search, .restarts = restarts_new(search->relaxation, search->arena,
-                                                       pair_key(search->round, (uint32_t)i))};
+                                                       hash_combine(search->round, i))};
     return true;
 }
 

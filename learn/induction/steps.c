@@ -173,7 +173,7 @@ static Occurrences count_values(Stepper *stepper, Argument variable)
         stepper->problem->work += 2 * values->count;
         for (size_t i = 0; i < values->count; i++) {
             uint32_t *place = map_at(stepper->arena, &places, values->items[i]);
-            if (*place == NONE) {
+            if (*place >= found.count) {
                 *place = (uint32_t)found.count;
                 vec_push(stepper->arena, &found, (Occurrence){.value = values->items[i]});
             }
@@ -226,6 +226,8 @@ static Tally *tally_extremes(const Stepper *stepper, Argument variable, const Ma
         stepper->problem->work += 2 * witnesses->values[variable].columns.count;
         for (size_t i = 0; i < witnesses->examples.count; i++) {
             SparseRow values = sparse_row(&witnesses->values[variable], i);
+            if (values.count == 0)
+                continue;
             uint32_t extreme = map_get(ranks, values.columns[0]);
             for (uint32_t j = 1; j < values.count; j++) {
                 uint32_t rank = map_get(ranks, values.columns[j]);

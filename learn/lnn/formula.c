@@ -127,16 +127,16 @@ static void emit_unit(Builder *builder, Unit *unit)
 {
     Formula *formula = builder->formula;
     uint32_t disjuncts = count_sketches(formula, unit->predicate);
-    const Slot *point =
-        disjuncts > 1 ? emit_cone(builder, disjuncts) : (const Slot[]){SLOT_ONE, SLOT_ONE};
-    unit->bias = disjuncts > 0
-                     ? point[0]
-                     : code_binary(formula->code, OP_SUM, SLOT_ONE, builder->next_slack++);
+    const Slot *point = disjuncts > 1 ? emit_cone(builder, disjuncts) : NULL;
+    unit->bias = point ? point[0] : SLOT_ONE;
+    if (disjuncts == 0)
+        unit->bias = code_binary(formula->code, OP_SUM, SLOT_ONE, builder->next_slack++);
     for (size_t i = 0; i < formula->expansion.sketches.count; i++) {
         const Sketch *sketch = &formula->expansion.sketches.items[i];
-        Slot mask = disjuncts > 1 ? formula->masks + (Slot)i : SLOT_ONE;
         if (sketch->rule->head.predicate == unit->predicate)
-            formula->weights[sketch->gate] = code_binary(formula->code, OP_PRODUCT, *++point, mask);
+            formula->weights[sketch->gate] =
+                point ? code_binary(formula->code, OP_PRODUCT, *++point, formula->masks + (Slot)i)
+                      : SLOT_ONE;
     }
 }
 

@@ -43,7 +43,7 @@ static Slot emit_row(Compiler *compiler, uint32_t index)
 {
     SparseRow row = sparse_row(&compiler->table->rows, index);
     uint8_t size = compiler->table->sizes.items[index];
-    vec_reserve(compiler->arena, &compiler->operands, row.count + 1);
+    vec_reserve(compiler->arena, &compiler->operands, (size_t)row.count + 1);
     Slot *operands = compiler->operands.items;
     for (uint32_t i = 0; i < row.count; i++)
         operands[i] = WEIGHT_SLOTS + row.columns[i];
@@ -61,6 +61,7 @@ static void emit_duel(Compiler *compiler, Slot winner, Slot loser)
 static void emit_contest(Compiler *compiler, Contest contest)
 {
     compiler->scores.count = 0;
+    vec_reserve(compiler->arena, &compiler->scores, (size_t)contest.answers + contest.rivals + 1);
     for (uint32_t i = 0; i < contest.answers + contest.rivals; i++) {
         Slot score = emit_row(compiler, contest.first + i);
         vec_push(compiler->arena, &compiler->scores, score);

@@ -2,6 +2,7 @@
 
 #include "base/cpu.h"
 
+#include <sched.h>
 #include <signal.h>
 
 typedef struct Job {
@@ -21,12 +22,13 @@ typedef struct Worker {
 struct Pool {
     unsigned size, started; /* worker 0 is the caller, and is always started */
     Worker *workers;
+    bool lingers; /* there is a core for each thread to wait on */
     atomic_bool in_use;
     pthread_mutex_t lock; /* guards all that follows */
     pthread_cond_t posted, rested;
-    Job *job;             /* open for workers to join, or NULL */
-    unsigned long serial; /* of the latest job, so that a worker joins each only once */
-    unsigned busy;
+    Job *job;           /* open for workers to join, or NULL */
+    atomic_uint serial; /* of the latest job, so that a worker joins each only once */
+    atomic_uint busy;
     bool closing;
 };
 
@@ -50,11 +52,21 @@ static void work_on(Job *job, unsigned worker)
         job->exhausted = true;
 }
 
+/* Waking a thread takes as long as a short job, so it first waits a moment without sleeping, for as
+ * long as `word` is, or is not, `value`. */
+static void linger(const Pool *pool, const atomic_uint *word, unsigned value, bool equal)
+{
+    const double moment = 300e-6;
+    double end = clock_seconds() + moment;
+    while (pool->lingers && (*word == value) == equal && clock_seconds() < end)
+        sched_yield();
+}
+
 static void *serve(void *data)
 {
     const Worker *worker = data;
     Pool *pool = worker->pool;
-    unsigned long served = 0;
+    unsigned served = 0;
     pthread_mutex_lock(&pool->lock);
     while (!pool->closing) {
         Job *job = pool->job;
@@ -69,6 +81,9 @@ static void *serve(void *data)
         pthread_mutex_lock(&pool->lock);
         if (--pool->busy == 0)
             pthread_cond_signal(&pool->rested);
+        pthread_mutex_unlock(&pool->lock);
+        linger(pool, &pool->serial, served, true);
+        pthread_mutex_lock(&pool->lock);
     }
     pthread_mutex_unlock(&pool->lock);
     return NULL;
@@ -109,6 +124,7 @@ Pool *pool_new(Arena *arena, unsigned size)
     Pool *pool = NEW(arena, Pool);
     pool->size = size > 0 ? size : cpu_count();
     pool->started = 1;
+    pool->lingers = pool->size <= cpu_count();
     pool->workers = NEW_ARRAY(arena, Worker, pool->size);
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->posted, NULL);
@@ -133,6 +149,7 @@ static void share(Pool *pool, Job *job)
     pthread_mutex_unlock(&pool->lock);
 
     work_on(job, 0);
+    linger(pool, &pool->busy, 0, false);
 
     pthread_mutex_lock(&pool->lock);
     pool->job = NULL;

@@ -192,7 +192,8 @@ libdlp_a_SOURCES += \
 libshell_a_SOURCES = \
 	shell/answers.c shell/answers.h shell/arguments.c shell/arguments.h shell/check.c \
 	shell/check.h shell/clauses.c shell/clauses.h shell/command.c shell/command.h \
-	shell/completion.c shell/console.c shell/console.h shell/dispatch.c shell/dispatch.h \
+	shell/completion.c shell/console.c shell/console.h shell/desk.h \
+	shell/dispatch.c shell/dispatch.h \
 	shell/edit.c shell/edit.h shell/editor.c shell/editor.h shell/evaluation.c \
 	shell/grounding.c shell/grounding.h shell/help.c shell/help.h shell/journal.c \
 	shell/journal.h shell/json.c shell/json.h shell/labelled.c shell/labelled.h \

@@ -2,7 +2,7 @@
 #ifndef DLP_SHELL_EDIT_H
 #define DLP_SHELL_EDIT_H
 
-#include "shell/meta.h"
+#include "shell/desk.h"
 
 /* Runs the edited statements in place of the session's. If that fails, the session stays, and the
  * next call offers the same draft again. */

@@ -2,16 +2,7 @@
 #ifndef DLP_SHELL_META_H
 #define DLP_SHELL_META_H
 
-#include "shell/journal.h"
-
-/* What the commands act on. */
-typedef struct Desk {
-    Journal *journal;
-    Arena *arena;      /* lives as long as the command */
-    Arena *drafts;     /* holds ... */
-    const char *draft; /* ... the last edit of the session, if that failed */
-    bool timing, quitting;
-} Desk;
+#include "shell/desk.h"
 
 typedef struct MetaCommand {
     const char *name, *operand, *summary;

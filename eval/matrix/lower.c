@@ -6,6 +6,8 @@
 #include "eval/matrix/probability.h"
 #include "parser/clause.h"
 
+#include <assert.h>
+
 struct Lowering {
     Arena *arena;
     const Ground *ground;
@@ -333,8 +335,8 @@ static void emit_component(Lowering *lowering, const Sparse *graph, const Compon
                            uint32_t component)
 {
     SparseRow members = sparse_row(&components->members, component);
-    uint32_t atom =
-        components->members.columns.items[components->members.ends.items[component] - 1];
+    assert(members.columns);
+    uint32_t atom = members.columns[members.count - 1];
     if (ground_neural(lowering->ground, atom))
         lowering->atoms[atom] = neural_slot(lowering, atom);
     else if (ground_semantics(lowering->ground, atom)->kind == SEMANTICS_PROBABILITY)

@@ -7,6 +7,7 @@
 
 #include "learn/ranking.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum { LEAST_BATCHES = 8, MOST_BATCHES = 48, ENTRIES_PER_WEIGHT = 40 };
@@ -67,6 +68,7 @@ static void emit_contest(Compiler *compiler, Contest contest)
         vec_push(compiler->arena, &compiler->scores, score);
     }
     const Slot *scores = compiler->scores.items;
+    assert(scores);
     Slot bar = EVEN_SLOT;
     if (compiler->labelled)
         for (uint32_t i = 0; i < contest.rivals; i++)

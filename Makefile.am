@@ -46,33 +46,38 @@ libdlp_a_SOURCES += \
 	io/encoding.c io/encoding.h io/feed.c io/feed.h io/field.c io/field.h io/file.c \
 	io/file.h io/image.c io/image.h io/image_folder.c io/image_folder.h io/json_lines.c \
 	io/json_lines.h io/layout.c io/layout.h io/number.c io/number.h io/output.c io/rdf.c \
-	io/rdf.h io/records.c io/records.h io/safetensors.c io/safetensors.h io/separator.c \
-	io/separator.h io/table.c io/table.h io/table_options.c io/table_options.h \
-	io/table_writer.c io/table_writer.h io/tensor.c io/tensor.h io/tensor_file.c \
-	io/tensor_file.h
+	io/rdf.h io/reading.c io/reading.h io/records.c io/records.h io/safetensors.c \
+	io/safetensors.h io/separator.c io/separator.h io/stretches.c io/stretches.h io/table.c \
+	io/table.h io/table_options.c io/table_options.h io/table_writer.c io/table_writer.h \
+	io/tensor.c io/tensor.h io/tensor_file.c io/tensor_file.h
 
 libdlp_a_SOURCES += \
 	eval/dependencies.c eval/dependencies.h eval/explain.c eval/explain.h eval/program.c \
 	eval/program.h eval/proof.h eval/score.c eval/score.h
 
 libdlp_a_SOURCES += \
-	eval/datalog/adorned.h eval/datalog/bit_rows.c eval/datalog/bit_rows.h \
-	eval/datalog/catalog.h eval/datalog/compute.c eval/datalog/compute.h \
+	eval/datalog/adorned.h eval/datalog/appending.c eval/datalog/appending.h \
+	eval/datalog/bit_rows.c eval/datalog/bit_rows.h eval/datalog/catalog.h \
+	eval/datalog/compute.c eval/datalog/compute.h eval/datalog/crew.c eval/datalog/crew.h \
 	eval/datalog/demand.c eval/datalog/demand.h eval/datalog/derive.c eval/datalog/derive.h \
 	eval/datalog/draft.c eval/datalog/draft.h eval/datalog/emit.c eval/datalog/emit.h \
 	eval/datalog/engine.c eval/datalog/engine.h eval/datalog/expression.c \
 	eval/datalog/expression.h eval/datalog/factor.c eval/datalog/factor.h \
 	eval/datalog/fixpoint.c eval/datalog/fixpoint.h eval/datalog/foreign.c \
 	eval/datalog/foreign.h eval/datalog/function.c eval/datalog/function.h \
-	eval/datalog/index.c eval/datalog/index.h eval/datalog/join.c eval/datalog/join.h \
-	eval/datalog/levels.c eval/datalog/levels.h eval/datalog/match.c eval/datalog/match.h \
-	eval/datalog/members.c eval/datalog/members.h eval/datalog/number_functions.c \
-	eval/datalog/plan.c eval/datalog/plan.h eval/datalog/planner.c eval/datalog/planner.h \
-	eval/datalog/prepare.c eval/datalog/prepare.h eval/datalog/relation.c \
-	eval/datalog/relation.h eval/datalog/rule.c eval/datalog/rule.h eval/datalog/runner.h \
-	eval/datalog/scalar.c eval/datalog/scalar.h eval/datalog/selector.c \
-	eval/datalog/selector.h eval/datalog/spread.c eval/datalog/spread.h eval/datalog/step.h \
-	eval/datalog/store.c eval/datalog/store.h eval/datalog/strata.c eval/datalog/strata.h \
+	eval/datalog/index.c eval/datalog/index.h eval/datalog/interval.c \
+	eval/datalog/interval.h eval/datalog/join.c eval/datalog/join.h eval/datalog/levels.c \
+	eval/datalog/levels.h eval/datalog/match.c eval/datalog/match.h eval/datalog/members.c \
+	eval/datalog/members.h eval/datalog/number_functions.c eval/datalog/owners.c \
+	eval/datalog/owners.h eval/datalog/packing.c eval/datalog/packing.h eval/datalog/plan.c \
+	eval/datalog/plan.h eval/datalog/planner.c eval/datalog/planner.h eval/datalog/prepare.c \
+	eval/datalog/prepare.h eval/datalog/regions.c eval/datalog/regions.h \
+	eval/datalog/relation.c eval/datalog/relation.h eval/datalog/rule.c eval/datalog/rule.h \
+	eval/datalog/runner.h eval/datalog/scalar.c eval/datalog/scalar.h eval/datalog/scout.c \
+	eval/datalog/scout.h eval/datalog/screen.c eval/datalog/screen.h eval/datalog/selector.c \
+	eval/datalog/selector.h eval/datalog/slots.c eval/datalog/slots.h eval/datalog/spread.c \
+	eval/datalog/spread.h eval/datalog/step.h eval/datalog/store.c eval/datalog/store.h \
+	eval/datalog/strata.c eval/datalog/strata.h eval/datalog/survey.c eval/datalog/survey.h \
 	eval/datalog/tally.c eval/datalog/tally.h eval/datalog/text_functions.c \
 	eval/datalog/why.c eval/datalog/why.h eval/datalog/why_not.c
 
@@ -279,9 +284,9 @@ check-local: $(bin_PROGRAMS) $(check_PROGRAMS)
 check_LIBRARIES = tests/libfuzz.a
 tests_libfuzz_a_SOURCES = \
 	tests/fuzz/array.c tests/fuzz/data.c tests/fuzz/data.h tests/fuzz/delimited.c \
-	tests/fuzz/encoding.c tests/fuzz/fuzz.c tests/fuzz/fuzz.h tests/fuzz/image.c \
-	tests/fuzz/json.c tests/fuzz/lexer.c tests/fuzz/parser.c tests/fuzz/rdf.c \
-	tests/fuzz/safetensors.c
+	tests/fuzz/encoding.c tests/fuzz/feed.c tests/fuzz/fuzz.c tests/fuzz/fuzz.h \
+	tests/fuzz/image.c tests/fuzz/json.c tests/fuzz/lexer.c tests/fuzz/parser.c \
+	tests/fuzz/rdf.c tests/fuzz/safetensors.c
 
 EXTRA_PROGRAMS = tests/fuzz/fuzzer bench/vm
 tests_fuzz_fuzzer_SOURCES = tests/fuzz/libfuzzer.c
@@ -298,7 +303,7 @@ tests_libnaive_a_SOURCES = \
 	tests/unit/random_program.h
 
 check_PROGRAMS = \
-	tests/unit/test_clause tests/unit/test_data_fuzz tests/unit/test_engine \
+	tests/unit/test_bulk tests/unit/test_clause tests/unit/test_data_fuzz tests/unit/test_engine \
 	tests/unit/test_engine_random tests/unit/test_exhaustion tests/unit/test_lifted \
 	tests/unit/test_network tests/unit/test_neural_lp tests/unit/test_probability \
 	tests/unit/test_program tests/unit/test_ranking tests/unit/test_reader \
@@ -306,6 +311,7 @@ check_PROGRAMS = \
 	tests/unit/test_tensor_fuzz tests/unit/test_vm
 
 TEST_LIBS = tests/libsupport.a $(LDADD) $(CMOCKA_LIBS)
+tests_unit_test_bulk_LDADD = $(TEST_LIBS)
 tests_unit_test_clause_LDADD = $(TEST_LIBS)
 tests_unit_test_data_fuzz_LDADD = tests/libfuzz.a $(TEST_LIBS)
 tests_unit_test_engine_LDADD = tests/libnaive.a $(TEST_LIBS)

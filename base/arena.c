@@ -14,7 +14,15 @@ enum { LARGE = 1 };
 #else
 enum { LARGE = 1024 };
 #endif
-enum { ALIGNMENT = 16, CACHE_LINE = 64, FIRST_CHUNK = 2048, LAST_CHUNK = 1 << 18 };
+enum {
+    ALIGNMENT = 16,
+    CACHE_LINE = 64,
+    FIRST_CHUNK = 2048,
+    LAST_CHUNK = 1 << 22,
+    HUGE_BLOCK = 3 << 20
+};
+/* A chunk leaves room for the headers, so that a large one is a whole number of huge pages. */
+enum { CHUNK_SLACK = 128 };
 
 typedef struct Block {
     _Alignas(ALIGNMENT) struct Block *next;
@@ -70,18 +78,43 @@ static size_t checked_size(size_t count, size_t size)
     return bytes;
 }
 
-/* Large tables are read at random, where small pages cost a TLB miss for each access. */
-static void prefer_huge_pages(Block *block)
+/* Large tables are read at random, where small pages cost a TLB miss for each access. Linux aligns
+ * a mapping to huge pages only if it is a whole number of them, and shatters those of one that
+ * realloc() moves out of line. So this is what a block asks for, malloc()'s own header aside. */
+static size_t padded_size(size_t size)
+{
+    const size_t huge_page = (size_t)2 << 20, header = 64;
+    if (size < HUGE_BLOCK || LARGE == 1)
+        return size;
+    return (size + header + huge_page - 1) / huge_page * huge_page - header;
+}
+
+static void prefer_huge_pages(Block *block, size_t size)
 {
 #ifdef MADV_HUGEPAGE
-    const size_t page = 4096, worthwhile = (size_t)4 << 20;
-    if (block->size >= worthwhile) {
-        size_t before = (uintptr_t)block % page;
-        madvise((char *)block - before, block->size + before, MADV_HUGEPAGE);
-    }
+    size_t before = (uintptr_t)block % 4096;
+    if (size >= HUGE_BLOCK)
+        madvise((char *)block - before, padded_size(size) + before, MADV_HUGEPAGE);
 #else
     (void)block;
+    (void)size;
 #endif
+}
+
+static void link_block(Arena *arena, Block *block)
+{
+    block->next = arena->blocks;
+    block->link = &arena->blocks;
+    if (block->next)
+        block->next->link = &block->next;
+    arena->blocks = block;
+}
+
+static void unlink_block(const Block *block)
+{
+    *block->link = block->next;
+    if (block->next)
+        block->next->link = block->link;
 }
 
 static void *new_block(Arena *arena, size_t size, bool zeroed)
@@ -89,24 +122,20 @@ static void *new_block(Arena *arena, size_t size, bool zeroed)
     size += sizeof(Block);
     if (!budget_take(arena->budget, size))
         return NULL;
-    Block *block = zeroed ? calloc(1, size) : malloc(size);
+    Block *block = zeroed ? calloc(1, padded_size(size)) : malloc(padded_size(size));
     if (!block) {
         budget_return(arena->budget, size);
         return NULL;
     }
-    *block = (Block){arena->blocks, &arena->blocks, size};
-    if (block->next)
-        block->next->link = &block->next;
-    arena->blocks = block;
-    prefer_huge_pages(block);
+    block->size = size;
+    link_block(arena, block);
+    prefer_huge_pages(block, size);
     return block + 1;
 }
 
 static void free_block(Arena *arena, Block *block)
 {
-    *block->link = block->next;
-    if (block->next)
-        block->next->link = block->link;
+    unlink_block(block);
     budget_return(arena->budget, block->size);
     free(block);
 }
@@ -117,11 +146,12 @@ static void *try_allocate(Arena *arena, size_t size, bool zeroed)
         return new_block(arena, size, zeroed);
     size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     if (size > arena->room || !arena->free) {
-        char *chunk = new_block(arena, arena->chunk_size, false);
+        size_t room = arena->chunk_size - CHUNK_SLACK;
+        char *chunk = new_block(arena, room, false);
         if (!chunk)
             return NULL;
         arena->free = chunk;
-        arena->room = arena->chunk_size;
+        arena->room = room;
         if (arena->chunk_size < LAST_CHUNK)
             arena->chunk_size *= 2;
     }
@@ -245,7 +275,7 @@ static void *resize_block(Arena *arena, Block *old, size_t size)
     size_t growth = size > old_size ? size - old_size : 0;
     if (!budget_take(arena->budget, growth))
         arena_exhausted();
-    Block *block = realloc(old, size);
+    Block *block = realloc(old, padded_size(size));
     if (!block) {
         budget_return(arena->budget, growth);
         arena_exhausted();
@@ -255,7 +285,7 @@ static void *resize_block(Arena *arena, Block *old, size_t size)
     *block->link = block;
     if (block->next)
         block->next->link = &block->next;
-    prefer_huge_pages(block);
+    prefer_huge_pages(block, size);
     return block + 1;
 }
 
@@ -268,6 +298,16 @@ void *arena_resize(Arena *arena, void *block, size_t old_size, size_t new_size)
         memcpy(moved, block, old_size < new_size ? old_size : new_size);
     arena_release(arena, block, old_size);
     return moved;
+}
+
+void *arena_take(Arena *arena, Arena *owner, void *block, size_t old_size, size_t new_size)
+{
+    block = arena_resize(owner, block, old_size, new_size);
+    if (new_size < LARGE)
+        return arena_copy(arena, block, new_size, 1);
+    unlink_block((Block *)block - 1);
+    link_block(arena, (Block *)block - 1);
+    return block;
 }
 
 void arena_release(Arena *arena, void *block, size_t size)

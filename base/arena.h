@@ -35,6 +35,8 @@ char *arena_string(Arena *arena, const char *text, size_t length);
 
 /* Sizes are in bytes, and `old_size` is what the block was last given. `block` may be NULL. */
 void *arena_resize(Arena *arena, void *block, size_t old_size, size_t new_size);
+/* As arena_resize(), but the block passes from `owner` to `arena`. A large one is not copied. */
+void *arena_take(Arena *arena, Arena *owner, void *block, size_t old_size, size_t new_size);
 /* Gives a block back early. Small blocks stay until the arena goes. */
 void arena_release(Arena *arena, void *block, size_t size);
 

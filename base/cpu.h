@@ -18,6 +18,14 @@ typedef enum CpuLevel { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } CpuLevel;
 /* For the body of a kernel, which is compiled anew inside a wrapper for each target. */
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 
+/* Asks for memory that will soon be used. The empty statement keeps GCC from taking a function that
+ * only prefetches for one without effects, and dropping its calls. */
+static ALWAYS_INLINE void prefetch(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+
 /* The widest kernels that run here, or those that DLP_KERNELS names if they are narrower. */
 CpuLevel cpu_level(void);
 /* "portable", "avx2" or "avx512". */

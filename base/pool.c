@@ -138,6 +138,11 @@ unsigned pool_size(const Pool *pool)
     return pool->size;
 }
 
+unsigned pool_width(const Pool *pool)
+{
+    return pool && !pool->in_use ? pool->size : 1;
+}
+
 static void share(Pool *pool, Job *job)
 {
     if (pool->started < pool->size)

@@ -3,6 +3,8 @@
 #include "base/hash.h"
 #include "base/sort.h"
 
+#include <string.h>
+
 void rows_reserve(Arena *arena, Rows *rows, size_t wanted)
 {
     if (wanted > rows->capacity)
@@ -21,6 +23,15 @@ void rows_push(Arena *arena, Rows *rows, const Value *row)
     Value *cells = rows_extend(arena, rows);
     for (uint32_t i = 0; i < rows->arity; i++)
         cells[i] = row[i];
+}
+
+void rows_append(Arena *arena, Rows *rows, const Rows *more)
+{
+    if (more->count == 0)
+        return;
+    rows_reserve(arena, rows, rows->count + more->count);
+    memcpy(rows_at(rows, rows->count), more->cells, more->count * rows->arity * sizeof(Value));
+    rows->count += more->count;
 }
 
 int row_compare(const Symbols *symbols, const Value *a, const Value *b, uint32_t arity)

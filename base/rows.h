@@ -16,11 +16,19 @@ static inline Value *rows_at(const Rows *rows, size_t index)
     return rows->cells + index * rows->arity;
 }
 
+/* Some of the rows, borrowed. */
+static inline Rows rows_between(const Rows *rows, size_t from, size_t to)
+{
+    return (Rows){rows->arity, rows_at(rows, from), to - from, 0};
+}
+
 void rows_reserve(Arena *arena, Rows *rows, size_t wanted);
 /* Returns a new last row, for the caller to fill. */
 Value *rows_extend(Arena *arena, Rows *rows);
 /* `row` must not lie in `rows`. */
 void rows_push(Arena *arena, Rows *rows, const Value *row);
+/* Nor must `more`, which has the same arity. */
+void rows_append(Arena *arena, Rows *rows, const Rows *more);
 /* Column by column, in the order of value_compare(). */
 int row_compare(const Symbols *symbols, const Value *a, const Value *b, uint32_t arity);
 /* The indices of the rows, in that order. */

@@ -1,22 +1,24 @@
 #include "base/symbols.h"
 
+#include "base/cpu.h"
 #include "base/hash.h"
 #include "base/text.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A constant is its kind and its bytes: those of the text, or of the number. */
-typedef struct Constant {
-    const char *bytes;
-    uint32_t length;
-    ValueKind kind;
-} Constant;
-
+/* A number or a short text is all in its bucket, so that looking it up misses the cache only once.
+ * A longer text has its hash there. */
 typedef struct Bucket {
-    uint32_t hash;
-    Value value; /* 0, which no interned constant is, when empty */
+    uint64_t head;
+    uint32_t tail; /* a Shape in the top byte, and three more bytes of text */
+    Value value;   /* 0, which no interned constant is, when empty */
 } Bucket;
+
+/* A short text has its length for a shape. */
+typedef enum Shape { LONGEST_SHORT_TEXT = 11, SHAPE_LONG_TEXT, SHAPE_INTEGER, SHAPE_REAL } Shape;
+
+enum { SHAPE_SHIFT = 24, BATCH = 64 };
 
 typedef struct Signature {
     Value name;
@@ -28,7 +30,7 @@ struct Symbols {
     Arena *arena;
     Vec(Constant) constants;
     Bucket *buckets;
-    size_t bucket_count; /* a power of two, at least twice the number of constants */
+    size_t bucket_count; /* a power of two, of which at most two thirds are used */
     Vec(Signature) signatures;
     Map predicates, hidden_predicates;
 };
@@ -52,24 +54,6 @@ static const Constant *constant_of(const Symbols *symbols, Value value)
     return &symbols->constants.items[value - FIRST_INTERNED];
 }
 
-static void grow_buckets(Symbols *symbols)
-{
-    size_t count = symbols->bucket_count * 2;
-    Bucket *buckets = NEW_ARRAY(symbols->arena, Bucket, count);
-    for (size_t i = 0; i < symbols->bucket_count; i++) {
-        Bucket bucket = symbols->buckets[i];
-        if (!bucket.value)
-            continue;
-        size_t at = bucket.hash & (count - 1);
-        while (buckets[at].value)
-            at = (at + 1) & (count - 1);
-        buckets[at] = bucket;
-    }
-    arena_release(symbols->arena, symbols->buckets, symbols->bucket_count * sizeof(Bucket));
-    symbols->buckets = buckets;
-    symbols->bucket_count = count;
-}
-
 static inline uint64_t word_at(const char *bytes)
 {
     uint64_t word;
@@ -90,76 +74,127 @@ static inline uint64_t short_word(const char *bytes, size_t length)
     return length > 0 ? (uint64_t)(at[0] << 16 | at[length / 2] << 8 | at[length - 1]) : 0;
 }
 
-/* These two read the last word so that it overlaps the one before, which spares a loop over bytes
- * whose length no processor could predict. */
-
-static inline uint32_t hash_text(const char *bytes, size_t length)
+/* The last word overlaps the one before, which spares a loop over bytes whose length no processor
+ * could predict. */
+static inline Bucket key_of_text(const char *bytes, size_t length)
 {
     const size_t word = sizeof(uint64_t);
-    if (length <= word)
-        return (uint32_t)hash_combine(length, short_word(bytes, length));
+    uint32_t shape = (uint32_t)length << SHAPE_SHIFT;
+    if (length < word)
+        return (Bucket){short_word(bytes, length), shape, 0};
+    if (length <= LONGEST_SHORT_TEXT)
+        return (Bucket){word_at(bytes), shape | (uint32_t)short_word(bytes + length - 3, 3), 0};
     uint64_t hash = length;
     for (size_t at = 0; at + word < length; at += word)
         hash = hash_combine(hash, word_at(bytes + at));
-    return (uint32_t)hash_combine(hash, word_at(bytes + length - word));
+    return (Bucket){hash_combine(hash, word_at(bytes + length - word)),
+                    SHAPE_LONG_TEXT << SHAPE_SHIFT, 0};
 }
 
-static inline bool same_text(const char *a, const char *b, size_t length)
+static inline Bucket key_of(const Constant *constant)
 {
-    const size_t word = sizeof(uint64_t);
-    if (length <= word)
-        return short_word(a, length) == short_word(b, length);
-    for (size_t at = 0; at + word < length; at += word)
-        if (word_at(a + at) != word_at(b + at))
-            return false;
-    return word_at(a + length - word) == word_at(b + length - word);
+    if (constant->kind == VALUE_SYMBOL)
+        return key_of_text(constant->bytes, constant->length);
+    Shape shape = constant->kind == VALUE_REAL ? SHAPE_REAL : SHAPE_INTEGER;
+    return (Bucket){(uint64_t)constant->integer, shape << SHAPE_SHIFT, 0};
 }
 
-static inline bool constant_is(const Constant *known, ValueKind kind, const char *bytes,
-                               size_t length)
+static inline bool is_long(Bucket key)
 {
-    return known->kind == kind && known->length == length && same_text(known->bytes, bytes, length);
+    return key.tail == SHAPE_LONG_TEXT << SHAPE_SHIFT;
 }
 
-static Value intern(Symbols *symbols, ValueKind kind, const void *bytes, size_t length)
+static inline bool same_text(const Constant *a, const Constant *b)
 {
-    if (symbols->constants.count * 2 >= symbols->bucket_count)
-        grow_buckets(symbols);
-    uint32_t hash = hash_text(bytes, length);
-    size_t mask = symbols->bucket_count - 1, at = hash & mask;
-    for (; symbols->buckets[at].value; at = (at + 1) & mask) {
-        if (symbols->buckets[at].hash != hash)
-            continue;
-        const Constant *known = constant_of(symbols, symbols->buckets[at].value);
-        if (constant_is(known, kind, bytes, length))
-            return symbols->buckets[at].value;
+    return a->length == b->length && !memcmp(a->bytes, b->bytes, a->length);
+}
+
+/* The top bits of the hash choose it, so doubling the table keeps the buckets in order. */
+static inline size_t home_of(const Symbols *symbols, Bucket key)
+{
+    return hash_combine(key.tail, key.head) >> (__builtin_clzll(symbols->bucket_count) + 1);
+}
+
+/* The first bucket from `at` on that has the key or is empty. */
+static inline size_t seek(const Symbols *symbols, Bucket key, size_t at)
+{
+    for (;; at++) {
+        at &= symbols->bucket_count - 1;
+        const Bucket *bucket = &symbols->buckets[at];
+        if (((bucket->head ^ key.head) | (bucket->tail ^ key.tail)) == 0 || !bucket->value)
+            return at;
     }
-    Value value = FIRST_INTERNED + (Value)symbols->constants.count;
-    if (value == NO_VALUE || length > UINT32_MAX)
+}
+
+/* The bucket of a constant, or the empty one where it belongs. */
+static inline Bucket *bucket_of(const Symbols *symbols, const Constant *constant, Bucket key)
+{
+    for (size_t at = home_of(symbols, key);; at++) {
+        Bucket *bucket = &symbols->buckets[at = seek(symbols, key, at)];
+        if (!bucket->value || !is_long(key) ||
+            same_text(constant_of(symbols, bucket->value), constant))
+            return bucket;
+    }
+}
+
+static void grow_buckets(Symbols *symbols)
+{
+    Bucket *old = symbols->buckets;
+    size_t count = symbols->bucket_count;
+    symbols->buckets = NEW_ARRAY(symbols->arena, Bucket, 2 * count);
+    symbols->bucket_count = 2 * count;
+    for (size_t i = 0; i < count; i++) {
+        if (!old[i].value)
+            continue;
+        size_t at = home_of(symbols, old[i]);
+        while (symbols->buckets[at].value)
+            at = (at + 1) & (2 * count - 1);
+        symbols->buckets[at] = old[i];
+    }
+    arena_release(symbols->arena, old, count * sizeof *old);
+}
+
+Value value_of_constant(Symbols *symbols, Constant constant)
+{
+    if (constant_is_small(constant))
+        return small_value(constant.integer);
+    if (3 * symbols->constants.count >= 2 * symbols->bucket_count)
+        grow_buckets(symbols);
+    Bucket key = key_of(&constant), *bucket = bucket_of(symbols, &constant, key);
+    if (bucket->value)
+        return bucket->value;
+    key.value = FIRST_INTERNED + (Value)symbols->constants.count;
+    if (key.value == NO_VALUE)
         arena_exhausted();
-    Constant constant = {arena_string(symbols->arena, bytes, length), (uint32_t)length, kind};
+    if (constant.kind == VALUE_SYMBOL)
+        constant.bytes = arena_string(symbols->arena, constant.bytes, constant.length);
     vec_push(symbols->arena, &symbols->constants, constant);
-    symbols->buckets[at] = (Bucket){hash, value};
-    return value;
+    *bucket = key;
+    return key.value;
+}
+
+Constant constant_of_real(double real)
+{
+    if (fabs(real) < 0x1p53 && real == floor(real))
+        return constant_of_integer((int64_t)real);
+    return (Constant){.real = real, .kind = VALUE_REAL};
 }
 
 Value value_of_integer(Symbols *symbols, int64_t integer)
 {
-    if (integer >= -(int64_t)SMALL_ZERO && integer < (int64_t)SMALL_ZERO)
-        return (Value)(integer + SMALL_ZERO);
-    return intern(symbols, VALUE_INTEGER, &integer, sizeof integer);
+    Constant constant = constant_of_integer(integer);
+    return constant_is_small(constant) ? small_value(constant.integer)
+                                       : value_of_constant(symbols, constant);
 }
 
 Value value_of_real(Symbols *symbols, double real)
 {
-    if (fabs(real) < 0x1p53 && real == floor(real))
-        return value_of_integer(symbols, (int64_t)real);
-    return intern(symbols, VALUE_REAL, &real, sizeof real);
+    return value_of_constant(symbols, constant_of_real(real));
 }
 
 Value value_of_text(Symbols *symbols, const char *text, size_t length)
 {
-    return intern(symbols, VALUE_SYMBOL, length > 0 ? text : "", length);
+    return value_of_constant(symbols, constant_of_text(text, length));
 }
 
 Value value_of_string(Symbols *symbols, const char *string)
@@ -167,44 +202,60 @@ Value value_of_string(Symbols *symbols, const char *string)
     return value_of_text(symbols, string, strlen(string));
 }
 
-/* The first constant with this hash, or 0. */
-static inline Value likely_value(const Symbols *symbols, uint32_t hash)
+/* Makes sure of the long texts, which so far have only been found by their hashes. */
+static void confirm_batch(const Symbols *symbols, const Constant *constants, const Bucket *keys,
+                          size_t count, Value *out)
 {
-    size_t mask = symbols->bucket_count - 1, at = hash & mask;
-    while (symbols->buckets[at].hash != hash && symbols->buckets[at].value)
-        at = (at + 1) & mask;
-    return symbols->buckets[at].value;
+    for (size_t i = 0; i < count; i++)
+        if (out[i] && is_long(keys[i]))
+            prefetch(constant_of(symbols, out[i]));
+    for (size_t i = 0; i < count; i++)
+        if (out[i] && is_long(keys[i]))
+            prefetch(constant_of(symbols, out[i])->bytes);
+    for (size_t i = 0; i < count; i++)
+        if (out[i] && is_long(keys[i]) && !same_text(constant_of(symbols, out[i]), &constants[i]))
+            out[i] = bucket_of(symbols, &constants[i], keys[i])->value;
 }
 
-enum { BATCH = 64 };
-
-/* A look-up reads a bucket, then a constant, then its text. Each step is taken for the whole batch
- * before the next, so that the cache misses overlap. */
-static void intern_batch(Symbols *symbols, const Span *texts, size_t count, Value *out)
+/* Each step is taken for the whole batch before the next, so that the cache misses overlap. */
+static void find_batch(const Symbols *symbols, const Constant *constants, size_t count, Value *out)
 {
-    uint32_t hashes[BATCH];
+    Bucket keys[BATCH];
+    size_t homes[BATCH];
+    bool any_long = false;
     for (size_t i = 0; i < count; i++) {
-        hashes[i] = hash_text(texts[i].bytes, texts[i].length);
-        __builtin_prefetch(&symbols->buckets[hashes[i] & (symbols->bucket_count - 1)]);
+        keys[i] = key_of(&constants[i]);
+        homes[i] = home_of(symbols, keys[i]);
+        any_long |= is_long(keys[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        out[i] = likely_value(symbols, hashes[i]);
-        if (out[i])
-            __builtin_prefetch(constant_of(symbols, out[i]));
+        prefetch(&symbols->buckets[homes[i]]);
+        prefetch(&symbols->buckets[(homes[i] + 2) & (symbols->bucket_count - 1)]);
     }
     for (size_t i = 0; i < count; i++)
-        if (out[i])
-            __builtin_prefetch(constant_of(symbols, out[i])->bytes);
+        out[i] = symbols->buckets[seek(symbols, keys[i], homes[i])].value;
+    if (any_long)
+        confirm_batch(symbols, constants, keys, count, out);
     for (size_t i = 0; i < count; i++)
-        if (!out[i] || !constant_is(constant_of(symbols, out[i]), VALUE_SYMBOL, texts[i].bytes,
-                                    texts[i].length))
-            out[i] = value_of_text(symbols, texts[i].bytes, texts[i].length);
+        if (!out[i])
+            out[i] = constant_is_small(constants[i]) ? small_value(constants[i].integer) : NO_VALUE;
 }
 
-void values_of_texts(Symbols *symbols, const Span *texts, size_t count, Value *out)
+void values_find(const Symbols *symbols, const Constant *constants, size_t count, Value *out)
 {
     for (size_t done = 0; done < count; done += BATCH)
-        intern_batch(symbols, texts + done, MIN(count - done, BATCH), out + done);
+        find_batch(symbols, constants + done, MIN(count - done, BATCH), out + done);
+}
+
+void values_of_constants(Symbols *symbols, const Constant *constants, size_t count, Value *out)
+{
+    for (size_t done = 0; done < count; done += BATCH) {
+        size_t end = MIN(count, done + BATCH);
+        find_batch(symbols, constants + done, end - done, out + done);
+        for (size_t i = done; i < end; i++)
+            if (out[i] == NO_VALUE)
+                out[i] = value_of_constant(symbols, constants[i]);
+    }
 }
 
 ValueKind value_kind(const Symbols *symbols, Value value)
@@ -216,18 +267,14 @@ int64_t value_integer(const Symbols *symbols, Value value)
 {
     if (value_is_small(value))
         return (int64_t)value - SMALL_ZERO;
-    int64_t integer;
-    memcpy(&integer, constant_of(symbols, value)->bytes, sizeof integer);
-    return integer;
+    return constant_of(symbols, value)->integer;
 }
 
 double value_real(const Symbols *symbols, Value value)
 {
     if (value_kind(symbols, value) == VALUE_INTEGER)
         return (double)value_integer(symbols, value);
-    double real;
-    memcpy(&real, constant_of(symbols, value)->bytes, sizeof real);
-    return real;
+    return constant_of(symbols, value)->real;
 }
 
 const char *value_text(const Symbols *symbols, Value value)
@@ -343,7 +390,10 @@ void symbols_pack(const Symbols *symbols, SymbolsMark since, Parcel *parcel)
     for (size_t i = since.constants; i < symbols->constants.count; i++) {
         const Constant *constant = &symbols->constants.items[i];
         PUT(parcel, constant->kind);
-        parcel_put_array(parcel, constant->bytes, constant->length, 1);
+        if (constant->kind == VALUE_SYMBOL)
+            parcel_put_array(parcel, constant->bytes, constant->length, 1);
+        else
+            PUT(parcel, constant->integer);
     }
 }
 
@@ -356,9 +406,14 @@ void symbols_unpack(Symbols *symbols, Parcel *parcel)
         predicate_hidden(symbols, (uint32_t)(hidden.items[i] >> 32), (uint32_t)hidden.items[i]);
     size_t count, length;
     for (TAKE(parcel, count); count > 0; count--) {
-        ValueKind kind;
-        TAKE(parcel, kind);
-        const char *bytes = parcel_take_array(parcel, scratch, &length, 1);
-        intern(symbols, kind, bytes, length);
+        Constant constant = {0};
+        TAKE(parcel, constant.kind);
+        if (constant.kind == VALUE_SYMBOL) {
+            const char *bytes = parcel_take_array(parcel, scratch, &length, 1);
+            constant = constant_of_text(bytes, length);
+        } else {
+            TAKE(parcel, constant.integer);
+        }
+        value_of_constant(symbols, constant);
     }
 }

@@ -34,6 +34,12 @@ static inline bool value_is_small(Value value)
     return value < FIRST_INTERNED;
 }
 
+/* Of an integer in that range. */
+static inline Value small_value(int64_t integer)
+{
+    return (Value)(integer + SMALL_ZERO);
+}
+
 Value value_of_integer(Symbols *symbols, int64_t integer);
 /* A whole number below 2^53 becomes that integer. `real` must be finite. */
 Value value_of_real(Symbols *symbols, double real);
@@ -46,9 +52,43 @@ typedef struct Span {
     size_t length;
 } Span;
 
-/* As value_of_text() on each in turn, but several times as fast once the table outgrows the cache.
- */
-void values_of_texts(Symbols *symbols, const Span *texts, size_t count, Value *out);
+/* A constant spelt out, whether or not a table has it. Make one with the three calls below. */
+typedef struct Constant {
+    union {
+        int64_t integer;
+        double real;
+        const char *bytes; /* borrowed */
+    };
+    uint32_t length; /* of the bytes */
+    ValueKind kind;
+} Constant;
+
+static inline Constant constant_of_integer(int64_t integer)
+{
+    return (Constant){.integer = integer, .kind = VALUE_INTEGER};
+}
+
+Constant constant_of_real(double real);
+
+static inline Constant constant_of_text(const char *text, size_t length)
+{
+    if (length > UINT32_MAX)
+        arena_exhausted();
+    return (Constant){.bytes = text, .length = (uint32_t)length, .kind = VALUE_SYMBOL};
+}
+
+/* Whether its Value needs no table. */
+static inline bool constant_is_small(Constant constant)
+{
+    return constant.kind == VALUE_INTEGER && constant.integer >= -(int64_t)SMALL_ZERO &&
+           constant.integer < (int64_t)SMALL_ZERO;
+}
+
+Value value_of_constant(Symbols *symbols, Constant constant);
+/* The same for each in turn, but several times as fast once the table outgrows the cache. */
+void values_of_constants(Symbols *symbols, const Constant *constants, size_t count, Value *out);
+/* The same, but it only reads the table: a constant that is not there gives NO_VALUE. */
+void values_find(const Symbols *symbols, const Constant *constants, size_t count, Value *out);
 
 ValueKind value_kind(const Symbols *symbols, Value value);
 int64_t value_integer(const Symbols *symbols, Value value);

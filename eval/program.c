@@ -308,6 +308,22 @@ void program_load_facts(Program *program, Predicate predicate, const Rows *rows)
     edit(program, predicate)->definition.loaded = true;
 }
 
+void program_adopt_facts(Program *program, Predicate predicate, Arena *owner, const Rows *rows)
+{
+    Entry *entry = edit(program, predicate);
+    Rows *facts = &entry->definition.facts;
+    if (facts->count > 0 || rows->count == 0 || entry->weighted_facts) {
+        program_load_facts(program, predicate, rows);
+        return;
+    }
+    size_t row_size = rows->arity * sizeof(Value);
+    retire(program, facts->cells, facts->capacity * row_size);
+    facts->cells = arena_take(program->arena, owner, rows->cells, rows->capacity * row_size,
+                              rows->count * row_size);
+    facts->count = facts->capacity = rows->count;
+    program_load_facts(program, predicate, &(Rows){.arity = rows->arity});
+}
+
 void program_add_examples(Program *program, Predicate predicate, Split split, Label label,
                           const Rows *rows)
 {

@@ -84,6 +84,8 @@ void program_add_fact(Program *program, Predicate predicate, const Value *row);
 void program_add_facts(Program *program, Predicate predicate, const Rows *rows);
 /* As program_add_facts(), and marks the predicate as loaded. */
 void program_load_facts(Program *program, Predicate predicate, const Rows *rows);
+/* The same, but it may take the cells from the arena that owns them, in place of a copy. */
+void program_adopt_facts(Program *program, Predicate predicate, Arena *owner, const Rows *rows);
 void program_add_examples(Program *program, Predicate predicate, Split split, Label label,
                           const Rows *rows);
 /* Files a fact, rule, template, constraint or example where it belongs, and returns the program's

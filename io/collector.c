@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { BATCH = 256 };
+
 Collector *collector_new(Context *context, Arena *arena, Arena *scratch, Feed *feed,
                          const TableOptions *options)
 {
@@ -18,7 +20,8 @@ Collector *collector_new(Context *context, Arena *arena, Arena *scratch, Feed *f
         collector->tallies[i].type = options->types[i];
     if (options->triples)
         collector->tallies[1].type = COLUMN_SYMBOL;
-    collector->composed.arena = scratch;
+    collector->composed.arena = collector->scratch = scratch;
+    collector->copies = arena_new(scratch);
     return collector;
 }
 
@@ -27,17 +30,45 @@ bool collector_add_row(Collector *collector)
     Rows *rows = &collector->rows;
     if (rows->count == rows->capacity)
         rows_reserve(collector->arena, rows, rows->count + 1);
-    return ++rows->count % 8192 != 0 ||
+    return ++rows->count % 8192 != 0 || collector->deputy ||
            context_proceed(collector->context, collector->options->where);
+}
+
+static void intern_waiting(Collector *collector)
+{
+    Value values[BATCH];
+    for (size_t done = 0; done < collector->waiting.count; done += BATCH) {
+        size_t count = MIN(collector->waiting.count - done, BATCH);
+        values_of_constants(collector->context->symbols, collector->waiting.items + done, count,
+                            values);
+        for (size_t i = 0; i < count; i++)
+            collector->rows.cells[collector->cells[done + i]] = values[i];
+    }
+    collector->waiting.count = collector->strangers = 0;
+    arena_clear(collector->copies);
+}
+
+static void find_waiting(Collector *deputy)
+{
+    Value values[BATCH];
+    Constant *constants = deputy->waiting.items;
+    size_t first = deputy->strangers, kept = first;
+    if (first == deputy->waiting.count)
+        return;
+    values_find(deputy->context->symbols, constants + first, deputy->waiting.count - first, values);
+    for (size_t i = first; i < deputy->waiting.count; i++) {
+        deputy->rows.cells[deputy->cells[i]] = values[i - first];
+        if (values[i - first] == NO_VALUE) {
+            constants[kept] = constants[i];
+            deputy->cells[kept++] = deputy->cells[i];
+        }
+    }
+    deputy->waiting.count = deputy->strangers = kept;
 }
 
 void collector_flush(Collector *collector)
 {
-    Value values[COLLECTOR_BATCH];
-    values_of_texts(collector->context->symbols, collector->spans, collector->waiting, values);
-    for (size_t i = 0; i < collector->waiting; i++)
-        collector->rows.cells[collector->cells[i]] = values[i];
-    collector->waiting = 0;
+    (collector->deputy ? find_waiting : intern_waiting)(collector);
 }
 
 static inline size_t cell_index(const Collector *collector, uint32_t column)
@@ -50,33 +81,45 @@ static inline bool lies_in(const Source *source, const char *text)
     return (uintptr_t)text - (uintptr_t)source->text < source->length;
 }
 
-/* Interns at once a symbol that will not last until the flush: one that is not in the window, or
- * not as it stands there. Returns whether it did. */
-static bool put_transient(Collector *collector, size_t cell, const char *bytes, size_t length)
+static void make_waiting_room(Collector *collector)
 {
-    bytes = unicode_compose(&collector->composed, bytes, &length);
-    if (lies_in(&collector->feed->window, bytes))
-        return false;
-    collector->rows.cells[cell] = value_of_text(collector->context->symbols, bytes, length);
-    return true;
+    size_t capacity = collector->waiting.capacity;
+    vec_reserve(collector->scratch, &collector->waiting, capacity + BATCH);
+    collector->cells = arena_resize(collector->scratch, collector->cells, capacity * sizeof(size_t),
+                                    collector->waiting.capacity * sizeof(size_t));
 }
 
-static inline void put_symbol(Collector *collector, uint32_t column, Span text)
+static inline void put_constant(Collector *collector, uint32_t column, Constant constant)
 {
-    size_t cell = cell_index(collector, column);
-    bool plain = collector->feed->ascii && lies_in(&collector->feed->window, text.bytes);
-    if (!plain && put_transient(collector, cell, text.bytes, text.length))
-        return;
-    collector->spans[collector->waiting] = text;
-    collector->cells[collector->waiting] = cell;
-    if (++collector->waiting == COLLECTOR_BATCH)
+    if (collector->waiting.count == collector->waiting.capacity)
+        make_waiting_room(collector);
+    collector->cells[collector->waiting.count] = cell_index(collector, column);
+    collector->waiting.items[collector->waiting.count++] = constant;
+    if (collector->waiting.count - collector->strangers == BATCH)
         collector_flush(collector);
+}
+
+/* A text in normal form that lasts until it is interned. */
+static Span make_lasting(Collector *collector, Span text)
+{
+    text.bytes = unicode_compose(&collector->composed, text.bytes, &text.length);
+    if (!lies_in(&collector->feed->window, text.bytes))
+        text.bytes = arena_string(collector->copies, text.bytes, text.length);
+    return text;
+}
+
+static ALWAYS_INLINE void put_symbol(Collector *collector, uint32_t column, Span text)
+{
+    if (!collector->feed->ascii || !lies_in(&collector->feed->window, text.bytes))
+        text = make_lasting(collector, text);
+    put_constant(collector, column, constant_of_text(text.bytes, text.length));
 }
 
 static bool report_mistyped(const Collector *collector, uint32_t column, size_t offset)
 {
     bool whole = collector->tallies[column].type == COLUMN_INTEGER;
-    return report_error(collector->context, feed_locate(collector->feed, offset),
+    return !collector->deputy &&
+           report_error(collector->context, feed_locate(collector->feed, offset),
                         "`types` asks for %s as argument %u, and this is not one",
                         whole ? "a 64-bit integer" : "a number", column + 1);
 }
@@ -84,13 +127,14 @@ static bool report_mistyped(const Collector *collector, uint32_t column, size_t 
 static inline bool put_number(Collector *collector, uint32_t column, const Number *number,
                               size_t offset)
 {
-    Symbols *symbols = collector->context->symbols;
-    Value value = number_value(symbols, number);
-    if (collector->tallies[column].type == COLUMN_INTEGER &&
-        value_kind(symbols, value) != VALUE_INTEGER)
+    Constant constant = number_constant(number);
+    if (collector->tallies[column].type == COLUMN_INTEGER && constant.kind != VALUE_INTEGER)
         return report_mistyped(collector, column, offset);
     collector->tallies[column].numbers++;
-    collector->rows.cells[cell_index(collector, column)] = value;
+    if (constant_is_small(constant))
+        collector->rows.cells[cell_index(collector, column)] = small_value(constant.integer);
+    else
+        put_constant(collector, column, constant);
     return true;
 }
 
@@ -99,11 +143,9 @@ bool collector_number(Collector *collector, uint32_t column, const Number *numbe
     if (collector->tallies[column].type != COLUMN_SYMBOL)
         return put_number(collector, column, number, offset);
     Symbols *symbols = collector->context->symbols;
-    Text *text = &collector->composed;
-    text_truncate(text, 0);
-    number_write(text, symbols, number_value(symbols, number));
-    collector->rows.cells[cell_index(collector, column)] =
-        value_of_text(symbols, text->bytes, text->length);
+    Text text = {.arena = collector->copies};
+    number_write(&text, symbols, number_value(symbols, number));
+    put_constant(collector, column, constant_of_text(text.bytes, text.length));
     return true;
 }
 
@@ -153,7 +195,8 @@ static __attribute__((noinline)) bool put_field(Collector *collector, uint32_t c
     Tally *tally = &collector->tallies[column];
     if (text.length == 0) {
         if (collector->options->triples && column == 1)
-            return report_error(collector->context, feed_locate(collector->feed, offset),
+            return !collector->deputy &&
+                   report_error(collector->context, feed_locate(collector->feed, offset),
                                 "this triple has no relation");
         tally->empties++;
         sight(&collector->empties, offset);
@@ -180,7 +223,7 @@ static inline Value small_natural(Span text)
             return NO_VALUE;
         sum = sum * 10 + (uint32_t)(text.bytes[i] - '0');
     }
-    return SMALL_ZERO + sum;
+    return small_value(sum);
 }
 
 /* Words and small numbers, of which large files consist, take a short cut. */
@@ -267,4 +310,39 @@ bool collector_finish(Collector *collector)
     for (uint32_t i = 0; i < collector->rows.arity; i++)
         note_mixed_column(collector, i);
     return true;
+}
+
+Collector *collector_deputy(const Collector *collector, Arena *arena, Feed *feed)
+{
+    Collector *deputy = collector_new(collector->context, arena, arena, feed, collector->options);
+    deputy->decimal_commas = collector->decimal_commas;
+    deputy->deputy = true;
+    return deputy;
+}
+
+void collector_reset(Collector *deputy)
+{
+    for (uint32_t i = 0; i < deputy->rows.arity; i++)
+        deputy->tallies[i] = (Tally){.type = deputy->tallies[i].type};
+    deputy->empties = deputy->commas = deputy->points = (Sighting){0};
+    deputy->plain_points = false;
+    deputy->rows.count = deputy->waiting.count = deputy->strangers = 0;
+    arena_clear(deputy->copies);
+}
+
+void collector_debrief(Collector *collector, Collector *deputy)
+{
+    intern_waiting(deputy);
+    for (uint32_t i = 0; i < collector->rows.arity; i++) {
+        Tally *tally = &collector->tallies[i], more = deputy->tallies[i];
+        tally->numbers += more.numbers;
+        tally->empties += more.empties;
+        sight_all(&tally->words, more.words);
+        sight_all(&tally->lookalikes, more.lookalikes);
+        sight_all(&tally->with_commas, more.with_commas);
+    }
+    sight_all(&collector->empties, deputy->empties);
+    sight_all(&collector->commas, deputy->commas);
+    sight_all(&collector->points, deputy->points);
+    collector->plain_points |= deputy->plain_points;
 }

@@ -12,10 +12,16 @@ typedef struct Sighting {
     size_t count, offset;
 } Sighting;
 
+static inline void sight_all(Sighting *sighting, Sighting more)
+{
+    if (more.count > 0 && (sighting->count == 0 || more.offset < sighting->offset))
+        sighting->offset = more.offset;
+    sighting->count += more.count;
+}
+
 static inline void sight(Sighting *sighting, size_t offset)
 {
-    if (sighting->count++ == 0 || offset < sighting->offset)
-        sighting->offset = offset;
+    sight_all(sighting, (Sighting){1, offset});
 }
 
 typedef struct Tally {
@@ -25,8 +31,6 @@ typedef struct Tally {
     Sighting lookalikes;  /* those of them that a person would take for numbers */
     Sighting with_commas; /* those of these that have a comma */
 } Tally;
-
-enum { COLLECTOR_BATCH = 256 };
 
 typedef struct Collector {
     Context *context;
@@ -39,10 +43,14 @@ typedef struct Collector {
     Sighting empties, commas, points; /* the last are numbers such as 1.234 */
     bool plain_points; /* a number such as 1.5 was seen where a comma might have been */
     Text composed;
-    /* Symbols are interned in batches. Until then their cells are not set. */
-    size_t waiting;
-    Span spans[COLLECTOR_BATCH];
-    size_t cells[COLLECTOR_BATCH];
+    /* Constants are interned in batches, in the order of the file. Until then their cells are not
+     * set. The first `strangers` of them are new ones, which a deputy has had to leave. */
+    Vec(Constant) waiting;
+    size_t *cells; /* for each of those */
+    size_t strangers;
+    Arena *scratch;
+    Arena *copies; /* of the texts that wait, and are not in the window */
+    bool deputy;
 } Collector;
 
 Collector *collector_new(Context *context, Arena *arena, Arena *scratch, Feed *feed,
@@ -63,5 +71,13 @@ bool collector_number(Collector *collector, uint32_t column, const Number *numbe
 void collector_flush(Collector *collector);
 /* Flushes, and reports what was doubtful. */
 bool collector_finish(Collector *collector);
+
+/* A collector for a stretch of the same file, on another thread. It reports nothing, and leaves the
+ * table of constants as it is. All that it has belongs to `arena`. */
+Collector *collector_deputy(const Collector *collector, Arena *arena, Feed *feed);
+/* Makes a deputy as new, but keeps its memory. */
+void collector_reset(Collector *deputy);
+/* Interns what a flushed deputy has left, and takes over its tallies, but not yet its rows. */
+void collector_debrief(Collector *collector, Collector *deputy);
 
 #endif

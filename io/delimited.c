@@ -3,166 +3,9 @@
 #include "io/delimited.h"
 
 #include "base/unicode.h"
-#include "io/field.h"
-#include "io/layout.h"
+#include "io/stretches.h"
 
 #include <string.h>
-
-typedef struct Reading {
-    Context *context;
-    Arena *scratch;
-    const TableOptions *options;
-    Feed *feed;
-    Layout layout;
-    Collector *collector; /* NULL for a visit */
-    Text unquoted;
-    Sighting bare_rows; /* of nothing but separators */
-    size_t last_row;    /* its offset */
-} Reading;
-
-static Location place_of(const Reading *reading, size_t offset)
-{
-    return feed_locate(reading->feed, offset);
-}
-
-/* The offset in the text of a place in the window. */
-static inline size_t offset_of(const Reading *reading, const char *at)
-{
-    return reading->feed->base + (size_t)(at - reading->feed->window.text);
-}
-
-static inline size_t row_offset(const Reading *reading)
-{
-    return reading->feed->base + reading->layout.records.start;
-}
-
-/* The feed makes sure of any window that it has not taken from the whole text. */
-static bool check_for_nul(const Reading *reading)
-{
-    const Source *window = &reading->feed->window;
-    const char *zero = reading->feed->complete ? memchr(window->text, '\0', window->length) : NULL;
-    return !zero ||
-           report_error(reading->context, place_of(reading, offset_of(reading, zero)),
-                        "a NUL character: the file is binary, or not in the encoding assumed");
-}
-
-static bool report_fault(const Reading *reading)
-{
-    const Records *records = &reading->layout.records;
-    report_error(reading->context, place_of(reading, offset_of(reading, records->fault_at)), "%s",
-                 records->fault);
-    if (*records->fault_at == '"')
-        report_hint(reading->context, "within quotes, a quotation mark is written twice");
-    return false;
-}
-
-static bool report_width(const Reading *reading)
-{
-    const Layout *layout = &reading->layout;
-    const Records *records = &layout->records;
-    bool wide = records->filled > layout->width;
-    size_t count = wide ? records->filled : records->fields.count;
-    char mark[] = {'"', records->separator, '"', '\0'};
-    report_error(
-        reading->context,
-        place_of(reading, wide ? offset_of(reading, records->fields.items[layout->width].text)
-                               : row_offset(reading)),
-        "this row has %zu field%s, not %u (split at %s)", count, count == 1 ? "" : "s",
-        layout->width,
-        mark[1] == '\t'  ? "tabs"
-        : mark[1] == ' ' ? "spaces"
-                         : mark);
-    if (row_offset(reading) != layout->top)
-        return false;
-    return report_hint(reading->context, "%s",
-                       wide ? "`with columns = [...]` picks some columns, by name or by place, and "
-                              "for p/N, `scores = true` takes the last for a weight"
-                            : "`with separator = ...` names the separator, and `with skip = 1` "
-                              "passes over a title");
-}
-
-typedef enum Step { STEP_ROW, STEP_END, STEP_ERROR } Step;
-
-/* A fault may be no more than the end of the window, so its row is tried again in the next. */
-static Step leave_window(Reading *reading)
-{
-    Records *records = &reading->layout.records;
-    if (reading->feed->last)
-        return records->fault && !report_fault(reading) ? STEP_ERROR : STEP_END;
-    collector_flush(reading->collector);
-    if (!feed_advance(reading->feed, records->next) || !check_for_nul(reading))
-        return STEP_ERROR;
-    records->next = 0;
-    records->fault = NULL;
-    return STEP_ROW;
-}
-
-static inline Step next_row(Reading *reading)
-{
-    Records *records = &reading->layout.records;
-    for (Step step = STEP_ROW;;) {
-        if (!records_next(records))
-            step = leave_window(reading);
-        else if (records->filled > 0)
-            return layout_fits(&reading->layout) || report_width(reading) ? STEP_ROW : STEP_ERROR;
-        else if (records->fields.count > 1)
-            sight(&reading->bare_rows, row_offset(reading));
-        if (step != STEP_ROW)
-            return step;
-    }
-}
-
-static inline const Field *field_at(const Reading *reading, uint32_t column)
-{
-    return &reading->layout.records.fields.items[reading->layout.places[column]];
-}
-
-static inline Span text_of(Reading *reading, const Field *field)
-{
-    Span text = {field->text, field->length};
-    if (field->escaped)
-        text.bytes =
-            records_text(&reading->layout.records, field, &reading->unquoted, &text.length);
-    return text;
-}
-
-/* Returns whether there was one. */
-static inline bool remove_guard(const Reading *reading, Span *text)
-{
-    if (!reading->layout.guarded || text->length < 2 || text->bytes[0] != '\'' ||
-        !field_needs_guard(text->bytes, text->length))
-        return false;
-    *text = (Span){text->bytes + 1, text->length - 1};
-    return true;
-}
-
-static inline bool collect_row(Reading *reading)
-{
-    Collector *collector = reading->collector;
-    if (!collector_add_row(collector))
-        return false;
-    for (uint32_t column = 0; column < reading->layout.count; column++) {
-        const Field *field = field_at(reading, column);
-        size_t offset = offset_of(reading, field->text);
-        Span text = text_of(reading, field);
-        if (!(remove_guard(reading, &text) ? collector_symbol(collector, column, text, offset)
-                                           : collector_field(collector, column, text, offset)))
-            return false;
-    }
-    return true;
-}
-
-static bool collect_rows(Reading *reading, size_t most)
-{
-    Step step = STEP_ROW;
-    for (; most > 0 && (step = next_row(reading)) == STEP_ROW; most--) {
-        reading->last_row = row_offset(reading);
-        if (!collect_row(reading))
-            return false;
-    }
-    collector_flush(reading->collector);
-    return step != STEP_ERROR;
-}
 
 static void read_heading(Reading *reading)
 {
@@ -177,8 +20,8 @@ static bool recurs(Reading *reading, size_t first)
     const Rows *rows = &reading->collector->rows;
     const Value *end = rows_at(rows, rows->count);
     for (uint32_t column = 0; column < rows->arity; column++) {
-        Span text = text_of(reading, field_at(reading, column));
-        remove_guard(reading, &text);
+        Span text = reading_text(reading, reading_field(reading, column));
+        reading_unguard(reading, &text);
         text.bytes = unicode_compose(&reading->collector->composed, text.bytes, &text.length);
         Value name = value_of_text(reading->context->symbols, text.bytes, text.length);
         for (const Value *cell = rows_at(rows, first); text.length > 0 && cell < end; cell++)
@@ -203,7 +46,7 @@ static uint32_t count_usual_names(const Reading *reading)
 {
     uint32_t count = 0;
     for (uint32_t column = 0; column < reading->layout.count; column++) {
-        const Field *field = field_at(reading, column);
+        const Field *field = reading_field(reading, column);
         count += layout_triple_role(field->text, field->length) != NONE ||
                  column_name_matches(field->text, field->length, "name") ||
                  column_name_matches(field->text, field->length, "id");
@@ -224,7 +67,7 @@ static bool heading_is_header(Reading *reading, size_t first)
     if (likely && !reading->options->triples)
         return true;
     if (reading->layout.title_rows == 0 && collector->rows.count > first)
-        report_note(reading->context, place_of(reading, reading->layout.heading),
+        report_note(reading->context, reading_locate(reading, reading->layout.heading),
                     "this row is read as data; `with header = true` skips it");
     return false;
 }
@@ -233,11 +76,11 @@ static void note_header(const Reading *reading)
 {
     const Layout *layout = &reading->layout;
     if (layout->title_rows > 0)
-        report_note(reading->context, place_of(reading, layout->top),
+        report_note(reading->context, reading_locate(reading, layout->top),
                     "%zu row%s above the header %s skipped as a title", layout->title_rows,
                     layout->title_rows == 1 ? "" : "s", layout->title_rows == 1 ? "is" : "are");
     if (reading->options->header == HEADER_DETECT && !layout->named)
-        report_note(reading->context, place_of(reading, layout->heading),
+        report_note(reading->context, reading_locate(reading, layout->heading),
                     "this row is taken for a header, and skipped; "
                     "`with header = true` or `with header = false` settles it");
 }
@@ -245,7 +88,7 @@ static void note_header(const Reading *reading)
 static void note_bare_rows(const Reading *reading)
 {
     if (reading->bare_rows.count > 0)
-        report_note(reading->context, place_of(reading, reading->bare_rows.offset),
+        report_note(reading->context, reading_locate(reading, reading->bare_rows.offset),
                     "a row of nothing but separators is skipped (%zu in this file)",
                     reading->bare_rows.count);
 }
@@ -260,14 +103,14 @@ static void note_totals(Reading *reading)
         return;
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (column_name_matches(value_text(symbols, first), value_length(symbols, first), names[i]))
-            report_note(reading->context, place_of(reading, reading->last_row),
+            report_note(reading->context, reading_locate(reading, reading->last_row),
                         "the last row looks like totals, but is read as data like the rest");
 }
 
 static bool collect_below_header(Reading *reading)
 {
     read_heading(reading);
-    if (!collect_rows(reading, SIZE_MAX))
+    if (!stretches_collect(reading))
         return false;
     note_header(reading);
     return true;
@@ -280,7 +123,7 @@ static bool collect_undecided(Reading *reading)
     rows_reserve(reading->collector->arena, rows, room);
     rows->count = room;
     read_heading(reading);
-    if (!collect_rows(reading, SIZE_MAX))
+    if (!stretches_collect(reading))
         return false;
     size_t count = rows->count, last_row = reading->last_row;
     if (heading_is_header(reading, room)) {
@@ -291,7 +134,7 @@ static bool collect_undecided(Reading *reading)
     }
     rows->count = 0;
     reading->layout.records.next = reading->layout.top;
-    bool done = collect_rows(reading, room);
+    bool done = reading_collect(reading, room, SIZE_MAX);
     rows->count = count;
     reading->last_row = last_row;
     return done;
@@ -300,7 +143,7 @@ static bool collect_undecided(Reading *reading)
 static bool start(Reading *reading)
 {
     reading->unquoted.arena = reading->scratch;
-    return check_for_nul(reading) &&
+    return reading_check_window(reading) &&
            layout_detect(reading->context, reading->scratch, &reading->feed->window,
                          reading->options, &reading->layout);
 }
@@ -321,7 +164,7 @@ bool delimited_collect(Collector *collector, Arena *scratch)
     HeaderRule header = reading.layout.header;
     if (!(header == HEADER_DETECT    ? collect_undecided(&reading)
           : header == HEADER_PRESENT ? collect_below_header(&reading)
-                                     : collect_rows(&reading, SIZE_MAX)))
+                                     : stretches_collect(&reading)))
         return false;
     note_bare_rows(&reading);
     if (collector->rows.count > 1 && !reading.options->triples)
@@ -331,8 +174,8 @@ bool delimited_collect(Collector *collector, Arena *scratch)
 
 static Cell cell_of(Reading *reading, Arena *arena, const Field *field)
 {
-    Cell cell = {text_of(reading, field),
-                 .where = place_of(reading, offset_of(reading, field->text))};
+    Cell cell = {reading_text(reading, field),
+                 .where = reading_locate(reading, reading_offset(reading, field->text))};
     Span *text = &cell.text;
     Number number = {0};
     bool commas = may_have_decimal_commas(reading) &&
@@ -342,7 +185,7 @@ static Cell cell_of(Reading *reading, Arena *arena, const Field *field)
     cell.number = number.real;
     if (field->escaped)
         text->bytes = arena_string(arena, text->bytes, text->length);
-    remove_guard(reading, text);
+    reading_unguard(reading, text);
     text->bytes = unicode_compose(&(Text){.arena = arena}, text->bytes, &text->length);
     return cell;
 }
@@ -360,9 +203,9 @@ bool delimited_visit(Context *context, Arena *scratch, const TableOptions *optio
     Cell *cells = RAW_ARRAY(scratch, Cell, reading.layout.count);
     Arena *texts = arena_new(scratch);
     Step step;
-    while ((step = next_row(&reading)) == STEP_ROW) {
+    while ((step = reading_next(&reading)) == STEP_ROW) {
         for (uint32_t column = 0; column < reading.layout.count; column++)
-            cells[column] = cell_of(&reading, texts, field_at(&reading, column));
+            cells[column] = cell_of(&reading, texts, reading_field(&reading, column));
         if (!visitor(data, cells, reading.layout.count) ||
             !context_proceed(context, options->where))
             return false;

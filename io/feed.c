@@ -21,6 +21,7 @@ static void set_whole(Feed *feed, const Source *source)
 {
     feed->head = *source;
     feed->complete = true;
+    feed->size = source->length;
     feed->ascii = encoding_ascii_length(source->text, source->length) == source->length;
 }
 
@@ -49,10 +50,19 @@ bool feed_complete(Feed *feed)
     return true;
 }
 
+/* Whether lines can be used as they are. Clears `*ascii` if they are more than that. */
+static bool are_plain(const char *lines, size_t length, bool *ascii)
+{
+    size_t start = encoding_ascii_length(lines, length);
+    *ascii &= start == length;
+    return !memchr(lines, '\0', length) &&
+           encoding_valid_length(lines + start, length - start) == length - start;
+}
+
 /* Reads the lines from `base` on into `buffer`, unless they need more than a copy. */
 static bool read_window(Feed *feed, char *buffer)
 {
-    ssize_t count = pread(feed->descriptor, buffer, WINDOW_SIZE, (off_t)feed->base);
+    ssize_t count = pread(feed->descriptor, buffer, feed->window_size, (off_t)feed->base);
     if (count < 0)
         return false;
     size_t length = (size_t)count;
@@ -60,14 +70,11 @@ static bool read_window(Feed *feed, char *buffer)
     bool last = pread(feed->descriptor, &beyond, 1, (off_t)(feed->base + length)) == 0;
     while (!last && length > 0 && buffer[length - 1] != '\n')
         length--;
-    size_t ascii = encoding_ascii_length(buffer, length);
-    if ((length == 0 && !last) || memchr(buffer, '\0', length) ||
-        encoding_valid_length(buffer + ascii, length - ascii) < length - ascii)
+    if ((length == 0 && !last) || !are_plain(buffer, length, &feed->ascii))
         return false;
     buffer[length] = '\0';
     feed->window = (Source){feed->options->path, buffer, length};
     feed->last = last;
-    feed->ascii &= ascii == length;
     return true;
 }
 
@@ -77,11 +84,13 @@ static bool read_head(Feed *feed)
     struct stat status;
     if (options->encoding || options->skip > 0 || strcmp(options->path, "-") == 0 ||
         stat(options->path, &status) != 0 || !S_ISREG(status.st_mode) ||
-        status.st_size <= WINDOW_SIZE)
+        (size_t)status.st_size <= feed->window_size)
         return false;
+    feed->size = (size_t)status.st_size;
     feed->descriptor = open(options->path, O_RDONLY | O_CLOEXEC);
-    feed->buffer = RAW_ARRAY(feed->arena, char, WINDOW_SIZE + 1);
-    if (feed->descriptor < 0 || !read_window(feed, RAW_ARRAY(feed->arena, char, WINDOW_SIZE + 1)))
+    feed->buffer = RAW_ARRAY(feed->arena, char, feed->window_size + 1);
+    if (feed->descriptor < 0 ||
+        !read_window(feed, RAW_ARRAY(feed->arena, char, feed->window_size + 1)))
         return false;
     feed->head = feed->window;
     return !encoding_has_signature(feed->head.text, feed->head.length);
@@ -92,6 +101,7 @@ Feed *feed_open(Context *context, Arena *arena, const TableOptions *options)
     Feed *feed = NEW(arena, Feed);
     *feed = (Feed){
         .ascii = true, .context = context, .arena = arena, .options = options, .descriptor = -1};
+    feed->window_size = options->window ? options->window : WINDOW_SIZE;
     arena_defer(arena, close_feed, feed);
     return read_head(feed) || feed_complete(feed) ? feed : NULL;
 }
@@ -99,7 +109,8 @@ Feed *feed_open(Context *context, Arena *arena, const TableOptions *options)
 Feed *feed_of_source(Context *context, Arena *arena, const Source *source)
 {
     Feed *feed = NEW(arena, Feed);
-    *feed = (Feed){.context = context, .arena = arena, .descriptor = -1};
+    *feed =
+        (Feed){.window_size = WINDOW_SIZE, .context = context, .arena = arena, .descriptor = -1};
     set_whole(feed, source);
     feed_rewind(feed);
     return feed;
@@ -117,6 +128,44 @@ void feed_rewind(Feed *feed)
     feed->window = feed->head;
     feed->base = 0;
     feed->last = feed->complete;
+}
+
+Feed feed_for_excerpts(const Feed *feed, Arena *arena)
+{
+    return (Feed){
+        .last = true, .descriptor = -1, .buffer = RAW_ARRAY(arena, char, feed->window_size)};
+}
+
+/* Up to `size` bytes from an offset on, where they lie or in `buffer`. */
+static Span fetch(const Feed *feed, size_t from, size_t size, char *buffer)
+{
+    if (feed->complete)
+        return (Span){feed->head.text + from, MIN(size, feed->head.length - from)};
+    ssize_t count = pread(feed->descriptor, buffer, size, (off_t)from);
+    return (Span){buffer, (size_t)MAX(count, 0)};
+}
+
+/* The offset after the first LF from `from` on, or 0. */
+static size_t next_line(Span text, size_t from)
+{
+    const char *end =
+        from < text.length ? memchr(text.bytes + from, '\n', text.length - from) : NULL;
+    return end ? (size_t)(end + 1 - text.bytes) : 0;
+}
+
+/* A line starts at `from` if the byte before it is LF. The last line is usually short. */
+bool feed_excerpt(const Feed *feed, size_t from, size_t size, Feed *excerpt)
+{
+    Span text = fetch(feed, from - 1, size + size / 16, excerpt->buffer);
+    if (!next_line(text, size))
+        text = fetch(feed, from - 1, feed->window_size, excerpt->buffer);
+    size_t start = next_line(text, 0), end = next_line(text, size);
+    if (start >= end)
+        return false;
+    excerpt->base = from - 1 + start;
+    excerpt->window = (Source){feed->head.name, text.bytes + start, end - start};
+    excerpt->ascii = true;
+    return are_plain(excerpt->window.text, excerpt->window.length, &excerpt->ascii);
 }
 
 Location feed_locate(Feed *feed, size_t offset)

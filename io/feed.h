@@ -13,6 +13,8 @@ typedef struct Feed {
     bool ascii;    /* all windows so far were */
     Source head;   /* the start of the text: the first window, or all once `complete` */
     bool complete;
+    size_t size;        /* of the text, as far as is known */
+    size_t window_size; /* the most that is read at a time */
     Context *context;
     Arena *arena;
     const TableOptions *options;
@@ -29,6 +31,13 @@ bool feed_advance(Feed *feed, size_t consumed);
 /* Makes the window reach to the end. */
 bool feed_complete(Feed *feed);
 void feed_rewind(Feed *feed);
+
+/* A feed that any one thread may fill with feed_excerpt(). */
+Feed feed_for_excerpts(const Feed *feed, Arena *arena);
+/* Makes `excerpt` a last window, of the lines that start within `size` bytes of the offset `from`,
+ * which is not 0. No NUL follows it, but it ends in LF. False if there are none, or if they are
+ * very long or not plain UTF-8. It only reads `feed`, and `size` is at most half of its window. */
+bool feed_excerpt(const Feed *feed, size_t from, size_t size, Feed *excerpt);
 
 /* The place of an offset in the text. It leaves the window as it is. */
 Location feed_locate(Feed *feed, size_t offset);

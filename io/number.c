@@ -142,8 +142,7 @@ bool number_continental(const char *text, size_t length, Number *out)
 
 Value number_value(Symbols *symbols, const Number *number)
 {
-    return number->is_integer ? value_of_integer(symbols, number->integer)
-                              : value_of_real(symbols, number->real);
+    return value_of_constant(symbols, number_constant(number));
 }
 
 static void write_integer(Text *out, int64_t integer)

@@ -19,6 +19,12 @@ bool number_loose(const char *text, size_t length, Number *out);
 /* With a comma for its point, and perhaps points or spaces between its thousands: 1.234,5. */
 bool number_continental(const char *text, size_t length, Number *out);
 
+static inline Constant number_constant(const Number *number)
+{
+    return number->is_integer ? constant_of_integer(number->integer)
+                              : constant_of_real(number->real);
+}
+
 Value number_value(Symbols *symbols, const Number *number);
 /* What number_printed() reads back as the same constant. */
 void number_write(Text *out, const Symbols *symbols, Value number);

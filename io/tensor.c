@@ -22,7 +22,7 @@ static void scale_bytes(const uint8_t *restrict bytes, size_t size, float *restr
 {
     enum { BLOCK = 16, CACHE_LINE = 64 };
     for (size_t at = 0; at < size; at += CACHE_LINE) /* training takes tensors in random order */
-        __builtin_prefetch(bytes + at);
+        prefetch(bytes + at);
     size_t at = 0;
     for (; at + BLOCK <= size; at += BLOCK)
         for (size_t i = 0; i < BLOCK; i++)

@@ -10,13 +10,14 @@
 
 #include <string.h>
 
+/* The rows belong to the scratch arena, and are used up. */
 static void add_rows(Session *session, const Statement *statement, Predicate predicate,
                      const Rows *rows)
 {
     if (statement->has_split)
         program_add_examples(session->program, predicate, statement->split, LABEL_POSITIVE, rows);
     else
-        program_load_facts(session->program, predicate, rows);
+        program_adopt_facts(session->program, predicate, session->scratch, rows);
 }
 
 /* Whether the file is IDX or .npy. The third byte of IDX is its type, from 8 to 14. */

@@ -6,7 +6,7 @@
 enum { TOLERATED_GROWTH = 4, TOLERATED_ROWS = 32 };
 enum { FEW_ROWS = 8 };
 /* A relation with fewer rows is likely to be in the cache. */
-enum { UNCACHED_ROWS = 1 << 15 };
+enum { UNCACHED_ROWS = 1 << 16 };
 
 Draft draft_new(Plan *plan, const bool *bound, double rows)
 {

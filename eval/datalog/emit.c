@@ -1,7 +1,5 @@
 #include "eval/datalog/emit.h"
 
-#include <string.h>
-
 void emit_flush(Join *join)
 {
     Output *output = &join->output;
@@ -16,10 +14,7 @@ void emit_flush(Join *join)
     if (output->sifted)
         count =
             members_sift(&output->relation->members, &output->relation->rows, join->buffer, count);
-    rows_reserve(output->arena, output->list, output->list->count + count + 1);
-    memcpy(rows_at(output->list, output->list->count), join->buffer,
-           count * output->list->arity * sizeof(Value));
-    output->list->count += count;
+    rows_append(output->arena, output->list, &(Rows){output->list->arity, join->buffer, count, 0});
 }
 
 static ALWAYS_INLINE void emit_row(const Step *step, Join *join, uint32_t arity)
@@ -79,18 +74,41 @@ static KeyedBits *find_sieve(const Step *step, Join *join, uint32_t variable, Ar
     return bit_rows_at(sieves, key);
 }
 
+/* The bits that the relation has along the variable, if they lie so. They spare a thread the rows
+ * that only the sieves of others have seen. */
+static BitRow find_delivered(const Step *step, const Join *join, uint32_t variable)
+{
+    const Members *members = &join->output.relation->members;
+    uint32_t arity = step->registers.count, column = members_word_column(members, arity);
+    if (!members->dense || step->registers.items[column] != variable)
+        return (BitRow){0};
+    Value row[MAX_DENSE_ARITY];
+    Interval side = members->box[column];
+    gather(row, join->registers, step->registers.items, arity);
+    row[column] = side.low;
+    size_t position = members_position(members, row, arity);
+    if (position == SIZE_MAX)
+        return (BitRow){0};
+    return (BitRow){members->words + position / WORD_BITS,
+                    {side.low / WORD_BITS, side.width / WORD_BITS}};
+}
+
 /* In ascending order, with a sieve or without, so that the order is the same on any thread. */
 static void emit_bits(const Step *step, Join *join, uint32_t variable, BitRow bits)
 {
     Arena *arena;
     KeyedBits *entry = find_sieve(step, join, variable, &arena);
     uint64_t *sieve = entry ? bits_of_sieve(arena, entry, bits.extent) : NULL;
+    BitRow delivered = entry && join->shared ? find_delivered(step, join, variable) : (BitRow){0};
     Value values[2 * WORD_BITS];
     uint32_t count = 0;
     for (uint32_t w = 0; w < bits.extent.width; w++) {
         uint64_t word = sieve ? bits.words[w] & ~sieve[w] : bits.words[w];
         if (sieve)
             sieve[w] |= word;
+        uint32_t place = bits.extent.low + w - delivered.extent.low;
+        if (place < delivered.extent.width)
+            word &= ~__atomic_load_n(&delivered.words[place], __ATOMIC_RELAXED);
         for (; word; word &= word - 1)
             values[count++] = (bits.extent.low + w) * WORD_BITS + (uint32_t)__builtin_ctzll(word);
         if (count >= WORD_BITS || (count > 0 && w + 1 == bits.extent.width)) {

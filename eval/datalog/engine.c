@@ -134,7 +134,7 @@ static bool answer(Engine *engine, const Clause *goal, Arena *arena, Rows *out)
         return false;
     if (!plan->repeats)
         return spread_run(plan, (Slice){0}, (Output){.list = out, .arena = arena});
-    Relation answers = relation_empty(engine->scratch, goal->head.arity);
+    Relation answers = relation_empty(engine->scratch, plan->context->pool, goal->head.arity);
     if (!spread_run(plan, (Slice){0}, (Output){.relation = &answers}))
         return false;
     *out = copy_rows(arena, &answers.rows);

@@ -1,5 +1,6 @@
 #include "eval/datalog/fixpoint.h"
 
+#include "eval/datalog/scout.h"
 #include "eval/datalog/selector.h"
 #include "eval/datalog/spread.h"
 
@@ -16,6 +17,7 @@ struct Reading {
     Task *task;
     const Subgoal *driver;
     Plan *plan;
+    Scout *scout; /* of that plan, or NULL */
     Vec(Table *) watched;
 };
 
@@ -55,7 +57,8 @@ Fixpoint *fixpoint_new(Arena *arena, Catalog *catalog)
 Table *fixpoint_add_table(Fixpoint *fixpoint, uint32_t arity)
 {
     Table *table = NEW(fixpoint->arena, Table);
-    table->relation = relation_empty(fixpoint->arena, arity);
+    Pool *pool = program_context(fixpoint->catalog->program)->pool;
+    table->relation = relation_empty(fixpoint->arena, pool, arity);
     table->fixpoint = fixpoint;
     vec_push(fixpoint->arena, &fixpoint->tables, table);
     return table;
@@ -139,18 +142,28 @@ void table_offer(Table *table, const Value *cells, size_t count)
     enqueue_if_grown(table);
 }
 
+static bool make_plan(Fixpoint *fixpoint, Reading *reading, Slice delta)
+{
+    const Relation *head = &reading->task->head->relation;
+    Request request = {reading->driver, .driving = (double)(delta.to - delta.from), .target = head,
+                       .exact = fixpoint->in_step};
+    reading->plan = plan_new(fixpoint->arena, fixpoint->catalog, &reading->task->rule, &request);
+    reading->scout =
+        reading->plan && delta.relation == head ? scout_new(reading->plan, head) : NULL;
+    return reading->plan;
+}
+
 static bool run_reading(Fixpoint *fixpoint, Reading *reading, Slice delta)
 {
     Task *task = reading->task;
-    double driving = (double)(delta.to - delta.from);
-    if (!reading->plan || !plan_is_current(reading->plan) ||
-        driving > reading->plan->driving * TOLERATED_GROWTH) {
-        Request request = {reading->driver, .driving = driving, .target = &task->head->relation,
-                           .exact = fixpoint->in_step};
-        reading->plan = plan_new(fixpoint->arena, fixpoint->catalog, &task->rule, &request);
-    }
-    if (!reading->plan ||
-        !spread_run(reading->plan, delta, (Output){.relation = &task->head->relation}))
+    size_t driving = delta.to - delta.from;
+    bool planned = reading->plan && plan_is_current(reading->plan) &&
+                   (double)driving <= reading->plan->driving * TOLERATED_GROWTH;
+    if (!planned && !make_plan(fixpoint, reading, delta))
+        return false;
+    if (reading->scout && driving <= THIN_ROUND)
+        scout_observe(reading->scout, delta.from, delta.to);
+    if (!spread_run(reading->plan, delta, (Output){.relation = &task->head->relation}))
         return false;
     enqueue_if_grown(task->head);
     return true;
@@ -168,7 +181,7 @@ static bool run_readings(Fixpoint *fixpoint, const Readings *readings, Slice del
  * that no match is found from both sides. */
 static bool take_turn(Fixpoint *fixpoint, Table *table)
 {
-    Slice delta = {&table->relation, table->relation.visible, table->relation.rows.count, NULL};
+    Slice delta = {&table->relation, table->relation.visible, .to = table->relation.rows.count};
     if (!run_readings(fixpoint, &table->first_readings, delta))
         return false;
     table->relation.visible = delta.to;
@@ -226,7 +239,7 @@ static bool drain_with_extrema(Fixpoint *fixpoint)
     Slice *starts = RAW_ARRAY(scratch, Slice, fixpoint->tables.count);
     for (size_t i = 0; i < fixpoint->tables.count; i++) {
         const Relation *relation = &fixpoint->tables.items[i]->relation;
-        starts[i] = (Slice){relation, relation->visible, relation->rows.count, NULL};
+        starts[i] = (Slice){relation, relation->visible, .to = relation->rows.count};
     }
     bool done = drain(fixpoint), superseded = false;
     for (size_t i = 0; i < fixpoint->extrema.count; i++)
@@ -260,7 +273,7 @@ static bool read_news(Fixpoint *fixpoint)
     }
     for (size_t i = 0; i < count; i++) {
         Watch watch = fixpoint->watches.items[i];
-        Slice news = {&watch.table->relation, watch.seen, watch.table->relation.visible, NULL};
+        Slice news = {&watch.table->relation, watch.seen, .to = watch.table->relation.visible};
         if (news.from < news.to && !run_reading(fixpoint, watch.reading, news))
             return false;
     }
@@ -289,7 +302,7 @@ bool fixpoint_advance(Fixpoint *fixpoint)
     for (Table *table = fixpoint->first_waiting; table; table = table->next_waiting) {
         Relation *relation = &table->relation;
         vec_push(scratch, &deltas,
-                 (Slice){relation, relation->visible, relation->rows.count, NULL});
+                 (Slice){relation, relation->visible, .to = relation->rows.count});
         relation->visible = relation->rows.count;
         table->waiting = false;
     }

@@ -6,25 +6,12 @@
 #ifndef DLP_EVAL_DATALOG_INDEX_H
 #define DLP_EVAL_DATALOG_INDEX_H
 
-#include "base/pool.h"
-#include "eval/datalog/members.h"
-
-/* A set of columns. Only the first 64 can be part of a key. */
-typedef uint64_t Columns;
-
-static inline bool columns_have(Columns columns, uint32_t column)
-{
-    return column < WORD_BITS && columns >> column & 1;
-}
-
-static inline uint32_t columns_count(Columns columns)
-{
-    return (uint32_t)__builtin_popcountll(columns);
-}
+#include "eval/datalog/survey.h"
 
 /* A slot is the start of a list, its length, and, if it is hashed, the key. A packed list of one
  * value stands in the place of its start, which saves a second miss of the cache. */
 enum { SLOT_START, SLOT_LENGTH, SLOT_KEY };
+enum { FIRST_SLOTS = 4 };
 /* In a length: the list has room up to the next power of two. */
 #define LIST_ROOMY ((uint32_t)1 << 31)
 

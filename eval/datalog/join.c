@@ -79,7 +79,7 @@ static void update_inputs(const Plan *plan)
     for (size_t i = 0; i < plan->inputs.count; i++) {
         const Input *input = &plan->inputs.items[i];
         if (input->index)
-            relation_update_index(input->relation, input->index, plan->context->pool);
+            relation_update_index(input->relation, input->index);
     }
 }
 

@@ -5,7 +5,6 @@
 #include <string.h>
 
 enum {
-    PREVIEW_ROWS = 12,  /* how far a scan looks ahead */
     CHUNK = 64,         /* values that an intersection takes at a time */
     FILTER_TRIAL = 4096 /* rows after which a filter must be earning its keep */
 };
@@ -56,18 +55,28 @@ static ALWAYS_INLINE bool holds(const Probe *probe, const Value *registers)
     return holds_wide(probe, registers);
 }
 
-static ALWAYS_INLINE void preview(const Step *scan, const Value *row)
+static ALWAYS_INLINE void preview_keys(const Step *scan, const Rows *rows, uint32_t count)
 {
     const Probe *probe = &scan[1].probe;
     const Members *members = &probe->relation->members;
-    uint32_t count = probe->index ? probe->key.count : probe->row.count;
-    if (count == 0 || count > 2)
-        return;
-    Value key[] = {row[scan->preview[0]], row[scan->preview[count - 1]]};
-    if (probe->index)
-        __builtin_prefetch(index_home(probe->index, key, count));
-    else if (!members->dense)
-        __builtin_prefetch(&members->words[hash_place(row_hash(key, count), members->size)]);
+    const uint32_t *slots[PREFETCH_GROUP];
+    for (size_t i = 0; i < rows->count; i++) {
+        Value key[count + 1];
+        gather(key, rows_at(rows, i), scan->preview, count);
+        if (probe->index)
+            prefetch(slots[i] = index_home(probe->index, key, count));
+        else
+            members_prefetch(members, members_home(members, key, count));
+    }
+    for (size_t i = 0; probe->index && probe->index->direct && i < rows->count; i++)
+        prefetch(index_list(probe->index, slots[i]).cells);
+}
+
+/* Asks for the memory that the next step will read, for a group of the scan's rows. */
+static void preview(const Step *scan, Rows rows)
+{
+    const Probe *probe = &scan[1].probe;
+    BY_ARITY(probe->index ? probe->key.count : probe->row.count, preview_keys, scan, &rows);
 }
 
 static ALWAYS_INLINE int scan(const Step *step, Join *join, Slice slice, uint32_t arity)
@@ -76,8 +85,9 @@ static ALWAYS_INLINE int scan(const Step *step, Join *join, Slice slice, uint32_
     for (size_t i = slice.from; i < slice.to; i++) {
         /* The rows move when the relation grows. */
         const Value *row = slice.relation->rows.cells + i * arity;
-        if (step->preview && i + PREVIEW_ROWS < slice.to)
-            preview(step, row + PREVIEW_ROWS * arity);
+        if (step->preview && (i - slice.from) % PREFETCH_GROUP == 0 && i + 1 < slice.to)
+            preview(step,
+                    rows_between(&slice.relation->rows, i, MIN(i + PREFETCH_GROUP, slice.to)));
         scatter(join->registers, step->probe.outputs.items, row, arity);
         int level = runner(step + 1, join);
         if (level < step->level || (level = spend(join, 1)) != ENDING_DONE)
@@ -109,14 +119,31 @@ static int scan_batches(const Step *step, Join *join, Slice slice)
     return step->back;
 }
 
+static int scan_screened(const Step *step, Join *join, Slice slice)
+{
+    const Registers outputs = step->probe.outputs;
+    for (size_t i = slice.from; i < slice.to; i++) {
+        size_t bit = i - slice.screened;
+        if (!(slice.passed[bit / WORD_BITS] >> bit % WORD_BITS & 1))
+            continue;
+        scatter(join->registers, outputs.items, rows_at(&slice.relation->rows, i), outputs.count);
+        int level = run(step + 2, join);
+        if (level < step->level || (level = spend(join, 1)) != ENDING_DONE)
+            return level;
+    }
+    return step->back;
+}
+
 int run_scan(const Step *step, Join *join)
 {
     const Relation *relation = step->probe.relation;
     Slice slice = step == join->plan->steps && join->driver.relation
                       ? join->driver
-                      : (Slice){relation, 0, relation->visible, NULL};
+                      : (Slice){relation, 0, .to = relation->visible};
     if (slice.batches)
         return scan_batches(step, join, slice);
+    if (slice.passed)
+        return scan_screened(step, join, slice);
     uint32_t arity = step->probe.outputs.count;
     return arity == 1   ? scan(step, join, slice, 1)
            : arity == 2 ? scan(step, join, slice, 2)
@@ -149,7 +176,7 @@ static int run_copy(const Step *step, Join *join, Registers outputs, Matches mat
 
 int run_recall(const Step *step, Join *join)
 {
-    relation_update_index(step->probe.relation, step->probe.index, join->context->pool);
+    relation_update_index(step->probe.relation, step->probe.index);
     return run_copy(step, join, step->probe.outputs, find(&step->probe, join->registers));
 }
 
@@ -259,7 +286,7 @@ int run_collect(const Step *step, Join *join)
 
 int run_groups(const Step *step, Join *join)
 {
-    Relation groups = relation_empty(arena_new(join->plan->arena), step->registers.count);
+    Relation groups = relation_empty(arena_new(join->plan->arena), NULL, step->registers.count);
     step->memory->collected = &groups;
     int level = match_braces(step, join);
     step->memory->collected = NULL;
@@ -278,7 +305,7 @@ static Filter *filter_of(const Step *step, Join *join)
         join->filters = NEW_ARRAY(join_arena(join), Filter, join->plan->filters);
     Filter *filter = &join->filters[step->target];
     if (!filter->seen.arena)
-        filter->seen = relation_empty(join_arena(join), step->registers.count);
+        filter->seen = relation_empty(join_arena(join), NULL, step->registers.count);
     return filter;
 }
 

@@ -5,15 +5,23 @@
 #define DLP_EVAL_DATALOG_MEMBERS_H
 
 #include "base/cpu.h"
+#include "base/pool.h"
 #include "base/rows.h"
+#include "eval/datalog/interval.h"
 
-enum { MAX_DENSE_ARITY = 4, WORD_BITS = 64 };
+enum { MAX_DENSE_ARITY = 4 };
+/* The memory of so many rows is asked for together, before any of it is used. A lone prefetch
+ * stalls for its walk of the page table, but those of a group walk side by side. */
+enum { PREFETCH_GROUP = 64 };
+/* Fewer rows are not worth handing to another thread. */
+enum { ROWS_PER_PART = 1 << 14 };
 
-/* The `width` values from `low` on. */
-typedef struct Interval {
-    Value low;
-    uint32_t width;
-} Interval;
+/* Calls an inlined kernel, whose last parameter is the arity, compiled apart for the usual ones. */
+#define BY_ARITY(arity, kernel, ...)                                                               \
+    ((arity) == 1   ? kernel(__VA_ARGS__, 1)                                                       \
+     : (arity) == 2 ? kernel(__VA_ARGS__, 2)                                                       \
+     : (arity) == 3 ? kernel(__VA_ARGS__, 3)                                                       \
+                    : kernel(__VA_ARGS__, arity))
 
 /* A zeroed one is empty. */
 typedef struct Members {
@@ -23,22 +31,31 @@ typedef struct Members {
     size_t size;
     size_t limit; /* the rows that the slots may hold */
     bool dense;
-    Interval box[MAX_DENSE_ARITY]; /* the last column's starts and ends at a word */
+    Interval box[MAX_DENSE_ARITY];
+    size_t strides[MAX_DENSE_ARITY];
+    /* How many columns from the last is the one along which the bits of a word lie. Its side of the
+     * box starts and ends at a word. */
+    uint32_t turn;
 } Members;
 
-/* Appends to `rows`, which has room for them all, those of the `count` at `cells` that are new. */
-void members_add(Arena *arena, Members *members, Rows *rows, const Value *cells, size_t count);
+/* Appends to `rows`, which has room for them all, those of the `count` at `cells` that are new.
+ * The pool may be NULL. */
+void members_add(Arena *arena, Pool *pool, Members *members, Rows *rows, const Value *cells,
+                 size_t count);
+/* The same, but it stops where the members would have to be laid out anew. Returns how many rows
+ * it has dealt with. Other threads may meanwhile read bits, by atomic loads. */
+size_t members_add_fitting(const Members *members, Rows *rows, const Value *cells, size_t count);
+/* Lays bits along this column from now on, unless another has been given before. */
+void members_turn(Arena *arena, Pool *pool, Members *members, Rows *rows, uint32_t column);
 /* Moves to the front, and counts, those of the rows at `cells` that are not members. */
 size_t members_sift(const Members *members, const Rows *rows, Value *cells, size_t count);
 /* Takes the last row out of both. */
 void members_pop(Members *members, Rows *rows);
 
-/* The smallest interval that holds a column of the rows at `cells`, of which there is at least one.
- */
-Interval interval_of_column(const Value *cells, size_t count, uint32_t arity, uint32_t column);
-Interval interval_union(Interval a, Interval b);
-/* With room to spare on each side where it passes `before`, so that steady growth is cheap. */
-Interval interval_widen(Interval interval, Interval before);
+static inline uint32_t members_word_column(const Members *members, uint32_t arity)
+{
+    return arity - 1 - members->turn;
+}
 
 /* The bit of a row, or SIZE_MAX outside the box. */
 static ALWAYS_INLINE size_t members_position(const Members *members, const Value *row,
@@ -49,7 +66,7 @@ static ALWAYS_INLINE size_t members_position(const Members *members, const Value
         uint32_t offset = row[i] - members->box[i].low;
         if (offset >= members->box[i].width)
             return SIZE_MAX;
-        position = position * members->box[i].width + offset;
+        position += offset * members->strides[i];
     }
     return position;
 }
@@ -64,10 +81,15 @@ static ALWAYS_INLINE uint64_t row_word(const Value *row, uint32_t arity)
     return word;
 }
 
+static ALWAYS_INLINE uint64_t hash_of_word(uint64_t word)
+{
+    uint64_t hash = word * 0x9e3779b97f4a7c15U;
+    return (hash ^ hash >> 32) * 0xbf58476d1ce4e5b9U;
+}
+
 static ALWAYS_INLINE uint64_t row_hash(const Value *row, uint32_t arity)
 {
-    uint64_t hash = row_word(row, arity) * 0x9e3779b97f4a7c15U;
-    return (hash ^ hash >> 32) * 0xbf58476d1ce4e5b9U;
+    return hash_of_word(row_word(row, arity));
 }
 
 /* Maps a hash to a number below `size`, which is below 2^32. */
@@ -84,17 +106,53 @@ static ALWAYS_INLINE bool row_equal(const Value *a, const Value *b, uint32_t ari
     return true;
 }
 
-/* The slot of a row, or the empty one where it belongs. */
-static ALWAYS_INLINE uint64_t *members_slot(const Members *members, const Rows *rows,
-                                            const Value *row, uint32_t arity, uint64_t hash)
+/* What the slot of a row holds, given its word and its number. */
+static ALWAYS_INLINE uint64_t slot_for(uint64_t word, size_t number, uint32_t arity)
 {
-    for (size_t at = hash_place(hash, members->size);; at = at + 1 < members->size ? at + 1 : 0) {
+    return arity <= 2 ? ~word : hash_of_word(word) << 32 | (number + 1);
+}
+
+/* `row` is read only if it is wide, and the slot is very likely its own. */
+static ALWAYS_INLINE bool slot_holds(uint64_t slot, const Rows *rows, const Value *row,
+                                     uint64_t word, uint32_t arity)
+{
+    return arity <= 2 ? slot == ~word
+                      : slot >> 32 == (uint32_t)hash_of_word(word) &&
+                            row_equal(rows_at(rows, (uint32_t)slot - 1), row, arity);
+}
+
+/* The word where the search for a row starts; past the last one for a row outside the box. */
+static ALWAYS_INLINE size_t members_home(const Members *members, const Value *row, uint32_t arity)
+{
+    return members->dense ? members_position(members, row, MIN(arity, MAX_DENSE_ARITY)) / WORD_BITS
+                          : hash_place(row_hash(row, arity), members->size);
+}
+
+/* A search among slots often runs on into the next line of the cache. */
+static ALWAYS_INLINE void members_prefetch(const Members *members, size_t home)
+{
+    if (home < members->size)
+        prefetch(&members->words[home]);
+    if (!members->dense && home + 8 < members->size)
+        prefetch(&members->words[home + 8]);
+}
+
+/* The slot of a row with this word, or the empty one where it belongs. */
+static ALWAYS_INLINE uint64_t *members_seek(const Members *members, const Rows *rows,
+                                            const Value *row, uint64_t word, uint32_t arity)
+{
+    for (size_t at = hash_place(hash_of_word(word), members->size);;
+         at = at + 1 < members->size ? at + 1 : 0) {
         uint64_t slot = members->words[at];
-        if (!slot || (arity <= 2 ? slot == ~row_word(row, arity)
-                                 : slot >> 32 == (uint32_t)hash &&
-                                       row_equal(rows_at(rows, (uint32_t)slot - 1), row, arity)))
+        if (!slot || slot_holds(slot, rows, row, word, arity))
             return &members->words[at];
     }
+}
+
+static ALWAYS_INLINE uint64_t *members_slot(const Members *members, const Rows *rows,
+                                            const Value *row, uint32_t arity)
+{
+    return members_seek(members, rows, row, row_word(row, arity), arity);
 }
 
 /* `arity` is that of `rows`, given apart so that a caller can make it a constant. */
@@ -102,7 +160,7 @@ static ALWAYS_INLINE bool members_has(const Members *members, const Rows *rows, 
                                       uint32_t arity)
 {
     if (!members->dense)
-        return members->size > 0 && *members_slot(members, rows, row, arity, row_hash(row, arity));
+        return members->size > 0 && *members_slot(members, rows, row, arity);
     size_t position = members_position(members, row, MIN(arity, MAX_DENSE_ARITY));
     return position != SIZE_MAX && members->words[position / WORD_BITS] >> position % WORD_BITS & 1;
 }

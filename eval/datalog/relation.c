@@ -9,7 +9,7 @@ void relation_add(Relation *relation, const Value *cells, size_t count)
         return;
     if (rows->count + count > rows->capacity)
         rows_reserve(relation->arena, rows, rows->count + count);
-    members_add(relation->arena, &relation->members, rows, cells, count);
+    members_add(relation->arena, relation->pool, &relation->members, rows, cells, count);
 }
 
 bool relation_has(const Relation *relation, const Value *row)
@@ -97,30 +97,6 @@ Columns relation_large_columns(Relation *relation)
     return relation->large;
 }
 
-/* HyperLogLog, after Flajolet et al. (2007), with linear counting for the small range. */
-double rows_count_keys(const Rows *rows, Columns key)
-{
-    enum { REGISTERS = 64 };
-    uint32_t ranks[REGISTERS] = {0}, first = (uint32_t)__builtin_ctzll(key);
-    for (size_t i = 0; i < rows->count; i++) {
-        const Value *row = rows_at(rows, i);
-        uint64_t hash = row_hash(&row[first], 1);
-        for (Columns rest = key & (key - 1); rest; rest &= rest - 1)
-            hash = row_hash((Value[]){row[__builtin_ctzll(rest)], hash >> 32}, 2);
-        uint32_t rank = (uint32_t)__builtin_clzll(hash * REGISTERS | 1) + 1;
-        if (rank > ranks[hash_place(hash, REGISTERS)])
-            ranks[hash_place(hash, REGISTERS)] = rank;
-    }
-    double sum = 0, unused = 0;
-    for (size_t i = 0; i < REGISTERS; i++) {
-        sum += 1 / (double)((uint64_t)1 << MIN(ranks[i], 63));
-        unused += ranks[i] == 0;
-    }
-    double estimate = 0.709 * REGISTERS * REGISTERS / sum;
-    return estimate < 2.5 * REGISTERS && unused > 0 ? REGISTERS * log(REGISTERS / unused)
-                                                    : estimate;
-}
-
 static double variety(Relation *relation, uint32_t column)
 {
     if (!relation->variety || relation->visible > 2 * relation->surveyed) {
@@ -130,7 +106,8 @@ static double variety(Relation *relation, uint32_t column)
     Rows visible = relation->rows;
     visible.count = relation->visible;
     if (relation->variety[column] == 0)
-        relation->variety[column] = (float)rows_count_keys(&visible, (Columns)1 << column);
+        relation->variety[column] =
+            (float)survey_keys(relation->pool, &visible, (Columns)1 << column);
     return relation->variety[column];
 }
 

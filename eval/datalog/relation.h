@@ -13,6 +13,7 @@ typedef struct Cache {
 
 typedef struct Relation {
     Arena *arena;
+    Pool *pool; /* shares the work on many rows; may be NULL */
     Rows rows;
     /* Scans and indexes see only this many rows, so a rule may add to what it is reading. */
     size_t visible;
@@ -25,9 +26,9 @@ typedef struct Relation {
     size_t inspected;  /* the rows that it takes in */
 } Relation;
 
-static inline Relation relation_empty(Arena *arena, uint32_t arity)
+static inline Relation relation_empty(Arena *arena, Pool *pool, uint32_t arity)
 {
-    return (Relation){.arena = arena, .rows.arity = arity};
+    return (Relation){arena, pool, .rows.arity = arity};
 }
 
 /* Adds those of the rows at `cells` that are new. They are not yet visible. */
@@ -39,10 +40,10 @@ void relation_truncate(Relation *relation, size_t count);
 /* Lives as long as the relation. It covers no rows until relation_update_index(). */
 Index *relation_index(Relation *relation, Columns key, bool sorted);
 
-static inline void relation_update_index(Relation *relation, Index *index, Pool *pool)
+static inline void relation_update_index(Relation *relation, Index *index)
 {
     if (index->covered < relation->visible)
-        index_cover(relation->arena, pool, index, &relation->rows, relation->visible);
+        index_cover(relation->arena, relation->pool, index, &relation->rows, relation->visible);
 }
 
 /* Call it before threads other than the first use the next two. */
@@ -55,8 +56,6 @@ void relation_drop_caches(Relation *relation);
 
 /* The columns in which a visible row has had something other than a small integer. */
 Columns relation_large_columns(Relation *relation);
-/* About how many different keys some rows have. */
-double rows_count_keys(const Rows *rows, Columns key);
 /* About how many visible rows share the values of a key. */
 double relation_fanout(Relation *relation, Columns key);
 

@@ -11,6 +11,9 @@ typedef struct Slice {
     const Relation *relation;
     size_t from, to;
     const Index *batches;
+    /* NULL, or a bit for each row from `screened` on: whether it passes the step after the scan. */
+    const uint64_t *passed;
+    size_t screened;
 } Slice;
 
 /* Where the rows of a plan go. */

@@ -121,4 +121,12 @@ struct Plan {
     int64_t patience;          /* the work that is left before the budget is next looked at */
 };
 
+static inline const Step *plan_last_step(const Plan *plan)
+{
+    const Step *last = plan->steps;
+    while (last->kind < STEP_EMIT)
+        last++;
+    return last;
+}
+
 #endif

@@ -51,7 +51,8 @@ Table *node_stated(Node *node)
         return node->stated;
     const Definition *definition = definition_of(node);
     node->stated = NEW(node->component->arena, Table);
-    node->stated->relation = relation_empty(node->component->arena, node->arity);
+    Pool *pool = program_context(node->component->store->catalog.program)->pool;
+    node->stated->relation = relation_empty(node->component->arena, pool, node->arity);
     Value row[node->arity + 1];
     for (size_t i = 0; i < definition->rules.count; i++) {
         const Clause *rule = definition->rules.items[i];

@@ -62,7 +62,7 @@ VECTOR_FUNCTION void conv_tile(const Stage *stage, const float *in, float *out, 
 static VECTOR_TARGET void conv_forward(const Stage *stage, Range tensors)
 {
     const Layer *layer = stage->layer;
-    for (size_t n = tensors.first; n < tensors.end; n++)
+    for (size_t n = tensors.from; n < tensors.to; n++)
         for (size_t block = (layer->outputs + WIDTH - 1) / WIDTH; block-- > 0;)
             for (size_t pixel = 0; pixel < output_pixels(layer); pixel += TILE)
                 conv_tile(stage, stage->in.values + n * stage->in.stride,
@@ -114,8 +114,8 @@ VECTOR_FUNCTION void linear_tile(const Stage *stage, const size_t tensors[2], si
 static VECTOR_TARGET void linear_forward(const Stage *stage, Range tensors)
 {
     for (size_t output = 0; output < stage->layer->outputs; output += TILE / 2)
-        for (size_t n = tensors.first; n < tensors.end; n += 2)
-            linear_tile(stage, (size_t[]){n, MIN(n + 1, tensors.end - 1)}, output);
+        for (size_t n = tensors.from; n < tensors.to; n += 2)
+            linear_tile(stage, (size_t[]){n, MIN(n + 1, tensors.to - 1)}, output);
 }
 
 /* A weighted sum of filters that is added to a patch, or one of patches that is added to a filter.
@@ -201,7 +201,7 @@ static VECTOR_TARGET void filters_backward(const Stage *stage, Range tensors)
     const Layer *layer = stage->layer;
     Sum sum;
     begin_sum(&sum, stage->patch_places, stage->filter_places, stage->place_count);
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         float *in = stage->in.adjoints + n * stage->in.stride;
         const float *out = stage->out.adjoints + n * stage->out.stride;
         memset(in, 0, stage->in.stride * sizeof *in);
@@ -229,7 +229,7 @@ static VECTOR_TARGET void sift(const Stage *stage, Range tensors)
     /* Divides exactly, since a tensor's places have at most 24 bits. */
     size_t size = outputs * pixels, shift = 24 + 32 - (size_t)__builtin_clz((uint32_t)outputs);
     uint64_t reciprocal = ((uint64_t)1 << shift) / outputs + 1;
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         const float *adjoints = stage->out.adjoints + n * stage->out.stride;
         Active *active = stage->active + n * size;
         uint32_t *counts = memset(stage->active_counts + n * outputs, 0, outputs * sizeof *counts);
@@ -298,7 +298,7 @@ static VECTOR_TARGET void weigh(const Stage *stage, size_t count, Range channels
 {
     Sum sum;
     begin_sum(&sum, stage->filter_places, stage->patch_places, stage->place_count);
-    for (size_t channel = channels.first; channel < channels.end; channel++) {
+    for (size_t channel = channels.from; channel < channels.to; channel++) {
         sum.target = stage->gradient + channel * layer_filter_size(stage->layer);
         stage->gradient[layer_biases(stage->layer) + channel] +=
             stage->layer->kind == LAYER_CONV ? weigh_conv(stage, count, channel, &sum)

@@ -45,7 +45,7 @@ VECTOR_FUNCTION void pool_tensor(const Stage *stage, size_t n, size_t window)
 
 static VECTOR_TARGET void maxpool_forward(const Stage *stage, Range tensors)
 {
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         if (stage->layer->window == 2)
             pool_tensor(stage, n, 2);
         else
@@ -56,7 +56,7 @@ static VECTOR_TARGET void maxpool_forward(const Stage *stage, Range tensors)
 static VECTOR_TARGET void maxpool_backward(const Stage *stage, Range tensors)
 {
     const Layer *layer = stage->layer;
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         float *in = stage->in.adjoints + n * stage->in.stride;
         size_t at = n * stage->out.stride;
         memset(in, 0, stage->in.stride * sizeof *in);
@@ -117,7 +117,7 @@ VECTOR_FUNCTION void each_number(const Stage *stage, Range tensors, LayerKind ki
 {
     const Stage own = *stage; /* a copy, which no store can change */
     size_t size = shape_size(own.layer->in);
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         for (size_t at = n * own.in.stride, end = at + size; at < end; at += WIDTH) {
             if (forward)
                 store(own.out.values + at, activate(&own, kind, at));
@@ -148,7 +148,7 @@ static void dropout_forward(const Stage *stage, Range tensors)
 {
     double share = stage->layer->share;
     float factor = (float)(1 / (1 - share));
-    for (size_t n = tensors.first; stage->noise && n < tensors.end; n++)
+    for (size_t n = tensors.from; stage->noise && n < tensors.to; n++)
         for (size_t i = 0; i < shape_size(stage->layer->in); i++)
             stage->memo[n * stage->out.stride + i] =
                 factor * (float)(random_uniform(&stage->noise[n]) >= share);
@@ -160,7 +160,7 @@ static void pad(const Stage *stage, Range tensors, bool forward)
 {
     const Layer *layer = stage->layer;
     size_t channels = layer->in.channels, row = layer->in.width * channels;
-    for (size_t n = tensors.first; n < tensors.end; n++) {
+    for (size_t n = tensors.from; n < tensors.to; n++) {
         for (size_t y = 0; y < layer->in.height; y++) {
             size_t in = n * stage->in.stride + y * row;
             size_t out = n * stage->out.stride +

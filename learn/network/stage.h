@@ -42,10 +42,6 @@ typedef struct Stage {
     uint32_t *active_counts;
 } Stage;
 
-typedef struct Range {
-    size_t first, end;
-} Range;
-
 typedef struct LayerKernel {
     /* These two work on the given tensors. `backward` sets the adjoints of the input. */
     void (*forward)(const Stage *stage, Range tensors);

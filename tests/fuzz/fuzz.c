@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 void fuzz_fail(const Source *input, const char *claim)
 {
@@ -16,6 +18,20 @@ void fuzz_fail(const Source *input, const char *claim)
     }
     fputs("\"\n", stderr);
     abort();
+}
+
+static void close_file(void *descriptor)
+{
+    close(*(const int *)descriptor);
+}
+
+const char *fuzz_file(Context *context, const Source *input)
+{
+    int *descriptor = NEW(context->arena, int);
+    *descriptor = memfd_create("input", MFD_CLOEXEC);
+    arena_defer(context->arena, close_file, descriptor);
+    fuzz_require(input, write(*descriptor, input->text, input->length) == (ssize_t)input->length);
+    return text_format(context->arena, "/proc/self/fd/%d", *descriptor);
 }
 
 typedef struct Trial {

@@ -32,4 +32,7 @@ void fuzz_once(const FuzzTarget *target, const char *bytes, size_t length);
 /* Runs the seeds, and then `count` mutations of them, the same ones every time. */
 void fuzz_replay(const FuzzTarget *target, unsigned count);
 
+/* The path of a file in memory that holds the input, and lasts as long as the context. */
+const char *fuzz_file(Context *context, const Source *input);
+
 #endif

@@ -2,7 +2,7 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/support.h"
 
-extern const FuzzTarget delimited_target, encoding_target, json_target, rdf_target;
+extern const FuzzTarget delimited_target, encoding_target, feed_target, json_target, rdf_target;
 
 static void readers_survive_mutations(void **state)
 {
@@ -13,8 +13,15 @@ static void readers_survive_mutations(void **state)
     fuzz_replay(&rdf_target, 2000);
 }
 
+static void threads_read_as_one_does(void **state)
+{
+    (void)state;
+    fuzz_replay(&feed_target, 1000);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(readers_survive_mutations)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(readers_survive_mutations),
+                                       cmocka_unit_test(threads_read_as_one_does)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -145,16 +145,16 @@ static void test_batches_intern_as_single_calls_do(void **state)
     enum { COUNT = 5000 };
     Fixture *fixture = *state;
     Symbols *single = symbols_new(fixture->arena), *batched = symbols_new(fixture->arena);
-    Span *texts = NEW_ARRAY(fixture->arena, Span, COUNT);
+    Constant *texts = NEW_ARRAY(fixture->arena, Constant, COUNT);
     Random random = random_stream(8, 1);
     for (size_t i = 0; i < COUNT; i++) {
         size_t length = random_below(&random, 28);
         char *bytes = NEW_ARRAY(fixture->arena, char, length + 1);
         bytes[random_below(&random, (uint32_t)length + 1)] = (char)random_below(&random, 8);
-        texts[i] = (Span){bytes, length};
+        texts[i] = constant_of_text(bytes, length);
     }
     Value *values = NEW_ARRAY(fixture->arena, Value, COUNT);
-    values_of_texts(batched, texts, COUNT, values);
+    values_of_constants(batched, texts, COUNT, values);
     for (size_t i = 0; i < COUNT; i++) {
         assert_int_equal(values[i], value_of_text(single, texts[i].bytes, texts[i].length));
         assert_int_equal(value_length(batched, values[i]), texts[i].length);

@@ -35,11 +35,11 @@ typedef struct TableOptions {
     const char *encoding;
     const char *blank_prefix; /* for the labels of blank nodes */
     HeaderRule header;
-    uint32_t skip; /* lines above the table */
-    char separator;
-    char decimal;    /* '.' or ',' */
+    uint32_t skip;   /* lines above the table */
     uint32_t window; /* the bytes to read at a time, at least 8; for tests */
-    bool triples;    /* the columns are a head, a relation and a tail */
+    char separator;
+    char decimal; /* '.' or ',' */
+    bool triples; /* the columns are a head, a relation and a tail */
 } TableOptions;
 
 /* The keys that table_options_read() looks at, as options_allow() takes them. */

@@ -4,8 +4,11 @@
 
 #include "base/rows.h"
 #include "io/encoding.h"
+#include "io/table_options.h"
 #include "io/tensor.h"
-#include "parser/options.h"
+
+/* The options that one kind of source or another takes. */
+#define TENSOR_KEYS "prefix size channels extension " TABLE_KEYS
 
 /* What a `load` statement says. */
 typedef struct TensorSource {

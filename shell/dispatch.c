@@ -60,9 +60,14 @@ static Handler *saving(Subject subject)
     }
 }
 
+static bool analyse_show(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "show", "");
+}
+
 static bool run_show(Session *session, const Statement *statement)
 {
-    return showing(statement->subject)(session, statement);
+    return analyse_show(session, statement) && showing(statement->subject)(session, statement);
 }
 
 static bool run_load(Session *session, const Statement *statement)
@@ -95,16 +100,39 @@ static void declare_predicates(Session *session, const Names *names)
     }
 }
 
-static bool holds_table(const Statement *statement)
+static Handler *analysing_load(Subject subject)
 {
-    return statement->subject == SUBJECT_RELATION || statement->subject == SUBJECT_TRIPLES;
+    switch (subject) {
+    case SUBJECT_POPPER:
+        return analyse_load_popper;
+    case SUBJECT_TENSORS:
+        return analyse_load_tensors;
+    case SUBJECT_WEIGHTS:
+        return analyse_load_weights;
+    case SUBJECT_RULES:
+        return analyse_load_rules;
+    default:
+        return analyse_load_table;
+    }
+}
+
+static Handler *analysing_save(Subject subject)
+{
+    switch (subject) {
+    case SUBJECT_RULES:
+        return analyse_save_rules;
+    case SUBJECT_MATRICES:
+        return analyse_save_matrices;
+    case SUBJECT_PREDICTIONS:
+        return analyse_save_predictions;
+    default:
+        return analyse_save_relation;
+    }
 }
 
 static bool analyse_load(Session *session, const Statement *statement)
 {
-    if (holds_table(statement) && !analyse_load_table(session, statement))
-        return false;
-    if (statement->subject == SUBJECT_RULES && !analyse_load_rules(session, statement))
+    if (!analysing_load(statement->subject)(session, statement))
         return false;
     if (statement->subject == SUBJECT_RELATION)
         declare_predicates(session, &statement->predicates);
@@ -116,19 +144,15 @@ static bool analyse_load(Session *session, const Statement *statement)
 
 static bool analyse_save(Session *session, const Statement *statement)
 {
-    if (statement->subject == SUBJECT_PREDICTIONS && !analyse_save_predictions(session, statement))
-        return false;
     const char *path = arena_string(session->arena, statement->path, strlen(statement->path));
     vec_push(session->arena, &session->unsaved, path);
-    if (statement->subject == SUBJECT_RULES)
-        return analyse_save_rules(session, statement);
-    return !holds_table(statement) || analyse_save_relation(session, statement);
+    return analysing_save(statement->subject)(session, statement);
 }
 
 static bool analyse_neural(Session *session, const Statement *statement)
 {
     declare_predicates(session, &statement->predicates);
-    return true;
+    return options_allow(session->context, &statement->options, "neural", "");
 }
 
 static bool analyse_learn(Session *session, const Statement *statement)
@@ -151,8 +175,8 @@ static const struct {
     [STATEMENT_WHY] = {run_why, analyse_why, false},
     [STATEMENT_WHY_NOT] = {run_why, analyse_why, false},
     [STATEMENT_CHECK] = {run_check, analyse_check, false},
-    [STATEMENT_MODELS] = {run_models, NULL, false},
-    [STATEMENT_SHOW] = {run_show, NULL, false},
+    [STATEMENT_MODELS] = {run_models, analyse_models, false},
+    [STATEMENT_SHOW] = {run_show, analyse_show, false},
     [STATEMENT_INCLUDE] = {NULL, NULL, true},
     [STATEMENT_USE] = {NULL, NULL, true},
     [STATEMENT_LOAD] = {run_load, analyse_load, true},

@@ -238,8 +238,6 @@ static bool print_all(Display *display)
 
 bool run_show_matrices(Session *session, const Statement *statement)
 {
-    if (!options_allow(session->context, &statement->options, "show matrices", ""))
-        return false;
     if (statement->predicates.count > 0)
         return report_error(session->context, statement->predicates.items[0].where,
                             "`show matrices.` shows the whole program, and takes no predicates");

@@ -124,10 +124,15 @@ static bool make_folder(Context *context, Arena *arena, const Statement *stateme
                         strerror(cause));
 }
 
+bool analyse_save_matrices(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "save matrices", "");
+}
+
 bool run_save_matrices(Session *session, const Statement *statement)
 {
     Context *context = session->context;
-    if (!options_allow(context, &statement->options, "save matrices", ""))
+    if (!analyse_save_matrices(session, statement))
         return false;
     if (context->safe)
         return report_error(context, statement->path_where,

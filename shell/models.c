@@ -191,15 +191,24 @@ static bool print_listing(Listing *listing, const char *kind)
     return true;
 }
 
+static bool read_options(Context *context, const Options *options, int *purpose, uint32_t *limit)
+{
+    return options_allow(context, options, "models", "kind limit show") &&
+           option_word(context, options, "kind", KINDS, purpose) &&
+           option_count(context, options, "limit", 1, INT32_MAX, limit);
+}
+
+bool analyse_models(Session *session, const Statement *statement)
+{
+    return read_options(session->context, &statement->options, &(int){0}, &(uint32_t){0});
+}
+
 bool run_models(Session *session, const Statement *statement)
 {
-    Context *context = session->context;
     const Options *options = &statement->options;
     int purpose = PURPOSE_STABLE;
     uint32_t limit = 0;
-    if (!options_allow(context, options, "models", "kind limit show") ||
-        !option_word(context, options, "kind", KINDS, &purpose) ||
-        !option_count(context, options, "limit", 1, INT32_MAX, &limit))
+    if (!read_options(session->context, options, &purpose, &limit))
         return false;
     const bool *shown = read_shown(session, options);
     if (!shown)

@@ -75,6 +75,12 @@ static bool refuse_split(Session *session, const Statement *statement, const cha
                         "%s are not examples, so `as` does not apply to them", what);
 }
 
+bool analyse_load_tensors(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "load tensors", TENSOR_KEYS) &&
+           refuse_split(session, statement, "tensors");
+}
+
 bool run_load_tensors(Session *session, const Statement *statement)
 {
     TensorSource source = {session->context,
@@ -143,18 +149,14 @@ static const Network *find_network(Session *session, Value name, Location where)
     return network;
 }
 
-static const Network *network_to_load(Session *session, const Statement *statement)
+bool analyse_load_weights(Session *session, const Statement *statement)
 {
-    const Option *option = option_find(&statement->options, "network");
     const char *name = NULL;
-    if (!options_allow(session->context, &statement->options, "load weights", "network") ||
-        !option_text(session->context, &statement->options, "network", &name))
-        return NULL;
-    if (option)
-        return find_network(session, option->value.value, option->value.where);
-    report_error(session->context, statement->where,
-                 "say which network the weights are for: `with network = name`");
-    return NULL;
+    return options_allow(session->context, &statement->options, "load weights", "network") &&
+           option_text(session->context, &statement->options, "network", &name) &&
+           refuse_split(session, statement, "weights") &&
+           (name || report_error(session->context, statement->where,
+                                 "say which network the weights are for: `with network = name`"));
 }
 
 /* A model's weights are those beside it, whatever the current folder holds of that name. */
@@ -172,9 +174,12 @@ static const char *find_weights(Session *session, const Statement *statement)
 
 bool run_load_weights(Session *session, const Statement *statement)
 {
-    const Network *network = network_to_load(session, statement);
+    if (!analyse_load_weights(session, statement))
+        return false;
+    const Term *name = &option_find(&statement->options, "network")->value;
+    const Network *network = find_network(session, name->value, name->where);
     const char *path = network ? find_weights(session, statement) : NULL;
-    if (!path || !refuse_split(session, statement, "weights"))
+    if (!path)
         return false;
     if (!network_is_connected(network)) {
         report_error(session->context, statement->where, "the network's input is not known yet");

@@ -185,10 +185,15 @@ static bool load_bias(Loader *loader)
     return true;
 }
 
+bool analyse_load_popper(Session *session, const Statement *statement)
+{
+    return options_allow(session->context, &statement->options, "load popper", "encoding");
+}
+
 bool run_load_popper(Session *session, const Statement *statement)
 {
     Context *context = session->context;
-    if (!options_allow(context, &statement->options, "load popper", "encoding"))
+    if (!analyse_load_popper(session, statement))
         return false;
     Loader loader = {session, statement,
                      .folder = session_find(session, statement->path, statement->path_where)};

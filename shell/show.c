@@ -152,8 +152,6 @@ static bool close_result(Session *session, Text *out)
 
 bool run_show_rules(Session *session, const Statement *statement)
 {
-    if (!options_allow(session->context, &statement->options, "show rules", ""))
-        return false;
     Listing listing = {session, .out.arena = session->scratch, .statement.arena = session->scratch};
     open_result(session, &listing.out, "rules");
     list_program(&listing, statement);
@@ -224,8 +222,6 @@ static void print_summary_json(Text *out, const Summary *summary)
 
 bool run_show_predicates(Session *session, const Statement *statement)
 {
-    if (!options_allow(session->context, &statement->options, "show predicates", ""))
-        return false;
     Text out = {.arena = session->scratch};
     Predicates chosen = chosen_predicates(session, statement, true);
     open_result(session, &out, "predicates");

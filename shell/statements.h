@@ -40,6 +40,11 @@ bool run_show_holes(Session *session, const Statement *statement);
 
 /* For --check: the faults that show without any data. */
 bool analyse_load_table(Session *session, const Statement *statement);
+bool analyse_load_popper(Session *session, const Statement *statement);
+bool analyse_load_tensors(Session *session, const Statement *statement);
+bool analyse_load_weights(Session *session, const Statement *statement);
+bool analyse_save_matrices(Session *session, const Statement *statement);
+bool analyse_models(Session *session, const Statement *statement);
 bool analyse_save_relation(Session *session, const Statement *statement);
 bool analyse_save_rules(Session *session, const Statement *statement);
 bool analyse_predict(Session *session, const Statement *statement);

@@ -174,7 +174,12 @@ class Analysis(DlpTest):
                                 ('load e/2 from "e.tsv" with columns = [a].', "columns"),
                                 ('load triples from "e.tsv" with scores = true.', "no option"),
                                 ('save e/2 to "e.dlp" with header = true.', "facts"),
-                                ('save rules to "m.dlp" with format = amie.', "anyburl")]:
+                                ('save rules to "m.dlp" with format = amie.', "anyburl"),
+                                ("models with kind = odd.", "supported"), ("show templates with all = true.", "option"),
+                                ('save matrices to "m" with format = csv.', "option"),
+                                ('load popper from "." with header = true.', "encoding"),
+                                ('load tensors from "e.tsv" with prefx = a.', "prefix"),
+                                ('load weights from "e.tsv".', "which network")]:
             with self.subTest(script):
                 self.refused(script, message, "--check")
         self.script("learn all with top_k = 2. learn all with method = fill, batch = 8.", "--check")

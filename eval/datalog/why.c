@@ -10,8 +10,15 @@
 #include "eval/datalog/levels.h"
 #include "eval/datalog/spread.h"
 
-/* When the forward search has its first turn, and how many rows it may then have for each match. */
-enum { MANY_MATCHES = 1 << 12, MATCHES_PER_FACT = 4, ROWS_PER_MATCH = 16 };
+/* When the forward search has its first turn; see is_dense(). */
+enum {
+    MANY_MATCHES = 1 << 12,
+    MATCHES_PER_FACT = 4,
+    MANY_EXPANDED = 64,
+    MATCHES_PER_EXPANDED = 256
+};
+/* How many rows it may then have for each match. */
+enum { ROWS_PER_MATCH = 16 };
 
 /* A rule, ready to list its matches for a given head. */
 typedef struct Inquiry {
@@ -283,16 +290,23 @@ static const Proof *report_circular(const Prover *prover)
     return NULL;
 }
 
+/* Whether the matches keep meeting the same facts, or fact after fact has very many. */
+static bool is_dense(const Prover *prover)
+{
+    size_t matches = prover->matches.count, expanded = prover->expanded;
+    return matches >= MANY_MATCHES &&
+           (matches >= MATCHES_PER_FACT * prover->facts.count ||
+            (expanded >= MANY_EXPANDED && matches >= MATCHES_PER_EXPANDED * expanded));
+}
+
 /* Gives the forward search a turn if one is due. If it gets there, the prover starts again. */
 static bool climb(Prover *prover, Predicate predicate, const Value *row)
 {
-    size_t matches = prover->matches.count;
-    if (prover->guided || matches < MANY_MATCHES ||
-        matches < MATCHES_PER_FACT * prover->facts.count)
+    if (prover->guided || !is_dense(prover))
         return true;
     if (!prover->levels)
         prover->levels = levels_new(prover->arena, prover->store, predicate);
-    if (!levels_climb(prover->levels, row, matches * ROWS_PER_MATCH))
+    if (!levels_climb(prover->levels, row, prover->matches.count * ROWS_PER_MATCH))
         return false;
     if (levels_height(prover->levels, predicate, row) != NONE) {
         *prover = (Prover){prover->store, prover->arena, .levels = prover->levels, .guided = true};

@@ -67,10 +67,11 @@ libdlp_a_SOURCES += \
 	eval/datalog/foreign.h eval/datalog/function.c eval/datalog/function.h \
 	eval/datalog/index.c eval/datalog/index.h eval/datalog/interval.c \
 	eval/datalog/interval.h eval/datalog/join.c eval/datalog/join.h eval/datalog/levels.c \
-	eval/datalog/levels.h eval/datalog/match.c eval/datalog/match.h eval/datalog/members.c \
-	eval/datalog/members.h eval/datalog/number_functions.c eval/datalog/owners.c \
-	eval/datalog/owners.h eval/datalog/packing.c eval/datalog/packing.h eval/datalog/plan.c \
-	eval/datalog/plan.h eval/datalog/planner.c eval/datalog/planner.h eval/datalog/prepare.c \
+	eval/datalog/levels.h eval/datalog/linear.c eval/datalog/linear.h eval/datalog/match.c \
+	eval/datalog/match.h eval/datalog/members.c eval/datalog/members.h \
+	eval/datalog/number_functions.c eval/datalog/owners.c eval/datalog/owners.h \
+	eval/datalog/packing.c eval/datalog/packing.h eval/datalog/plan.c eval/datalog/plan.h \
+	eval/datalog/planner.c eval/datalog/planner.h eval/datalog/prepare.c \
 	eval/datalog/prepare.h eval/datalog/regions.c eval/datalog/regions.h \
 	eval/datalog/relation.c eval/datalog/relation.h eval/datalog/rule.c eval/datalog/rule.h \
 	eval/datalog/runner.h eval/datalog/scalar.c eval/datalog/scalar.h eval/datalog/scout.c \

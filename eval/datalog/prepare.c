@@ -1,5 +1,7 @@
 #include "eval/datalog/prepare.h"
 
+#include "eval/datalog/linear.h"
+
 #include <math.h>
 
 /* The guess for a range whose bounds are computed, and a cap that keeps products finite. */
@@ -150,6 +152,8 @@ void prepare_rules(Component *component)
             if (!clause_is_fact(rules->items[k]))
                 prepare_rule(node, rules->items[k]);
     }
+    if (component->members.count == 1)
+        linearise_rules(component->members.items[0]);
     component->prepared = true;
 }
 

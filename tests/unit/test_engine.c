@@ -50,12 +50,16 @@ static void add_graph(Fixture *fixture, uint64_t seed, uint32_t edges, int64_t s
     }
 }
 
-static const char CLOSURES[] = "left(X, Y) :- e(X, Y). left(X, Z) :- left(X, Y), e(Y, Z)."
-                               "right(X, Y) :- e(X, Y). right(X, Z) :- e(X, Y), right(Y, Z)."
-                               "both(X, Y) :- e(X, Y). both(X, Z) :- both(X, Y), both(Y, Z)."
-                               /* The tests on X and Z rule out batches and bit rows. */
-                               "plain(X, Y) :- e(X, Y)."
-                               "plain(X, Z) :- plain(X, Y), e(Y, Z), X + Z >= 0.";
+static const char CLOSURES[] =
+    "left(X, Y) :- e(X, Y). left(X, Z) :- left(X, Y), e(Y, Z)."
+    "right(X, Y) :- e(X, Y). right(X, Z) :- e(X, Y), right(Y, Z)."
+    "joined(X, Y) :- e(X, Y). joined(X, Z) :- joined(X, Y), joined(Y, Z)."
+    /* A second recursive rule keeps the first from being made linear. */
+    "both(X, Y) :- e(X, Y). both(X, Z) :- both(X, Y), both(Y, Z)."
+    "both(X, Y) :- both(X, Y), e(X, Y)."
+    /* The tests on X and Z rule out batches and bit rows. */
+    "plain(X, Y) :- e(X, Y)."
+    "plain(X, Z) :- plain(X, Y), e(Y, Z), X + Z >= 0.";
 
 static void ways_to_recurse_agree(void **state)
 {
@@ -67,8 +71,45 @@ static void ways_to_recurse_agree(void **state)
             add_graph(fixture, seed, 300, spacing);
             assert_same_set(fixture, "?- plain(X, Y).", "?- left(X, Y).");
             assert_same_set(fixture, "?- plain(X, Y).", "?- both(X, Y).");
+            assert_same_set(fixture, "?- plain(X, Y).", "?- joined(X, Y).");
             assert_same_set(fixture, "?- plain(X, Y).", "?- right(X, Y).");
         }
+        fixture_free(fixture);
+    }
+}
+
+/* Each rule is tried as it stands, and with a test that keeps it from being rewritten. The first
+ * three are transitivity; the rest only look like it. */
+static void making_recursion_linear_changes_nothing(void **state)
+{
+    (void)state;
+    static const char *const rules[] = {
+        "@(C, X, Z) :- @(C, X, Y), @(C, Y, Z)", "@(C, X, Z) :- @(C, Y, Z), @(C, X, Y)",
+        "@(Z, C, X) :- @(Y, C, X), @(Z, C, Y)", "@(C, X, Z) :- @(C, X, Y), @(C, Z, Y)",
+        "@(C, X, Z) :- @(C, X, Y), @(D, Y, Z)", "@(C, X, X) :- @(C, X, Y), @(C, Y, X)",
+        "@(C, X, Z) :- @(C, X, C), @(C, C, Z)", "@(C, X, Z) :- @(C, X, 1), @(C, 1, Z)",
+        "@(C, X, Z) :- @(C, X, Y), @(C, W, Z)", "@(1, X, Z) :- @(1, X, Y), @(1, Y, Z)"};
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+        Fixture *fixture = fixture_new(1);
+        Random random = random_stream(5, i);
+        for (int k = 0; k < 200; k++)
+            add_row(fixture, "e",
+                    (int64_t[]){random_below(&random, 9), random_below(&random, 9),
+                                random_below(&random, 30)},
+                    3);
+        for (const char *name = "pq"; *name; name++) {
+            char *text =
+                text_format(fixture->arena,
+                            "@(1, 2, 40). @(A, B, C) :- e(A, B, C). @(1, B, B) :- e(B, _, _)."
+                            "@(A, 3, C) :- e(A, B, C), not e(C, _, A), B < C. %s%s.",
+                            rules[i], *name == 'q' ? ", 0 < 1" : "");
+            for (char *at = text; (at = strchr(at, '@'));)
+                *at = *name;
+            fixture_add(fixture, text);
+        }
+        assert_same_set(fixture, "?- q(1, 2, Z).", "?- p(1, 2, Z).");
+        assert_same_set(fixture, "?- q(C, X, 40).", "?- p(C, X, 40).");
+        assert_same_set(fixture, "?- q(C, X, Z).", "?- p(C, X, Z).");
         fixture_free(fixture);
     }
 }
@@ -195,6 +236,9 @@ static void bound_questions_compute_little(void **state)
     }
     assert_int_equal(answers(fixture, "?- e(X, _), left(X, 19000).").count, 19000);
     assert_int_equal(answers(fixture, "?- left(5, Y).").count, 19995);
+    assert_int_equal(answers(fixture, "?- joined(5, Y).").count, 19995);
+    assert_int_equal(answers(fixture, "?- joined(X, 19000).").count, 19000);
+    assert_int_equal(answers(fixture, "?- joined(0, 20000).").count, 1);
     assert_int_equal(answers(fixture, "?- apart(7, Y).").count, 8);
     assert_cost(fixture, "?- reaches(10, N).", 19990);
     for (int i = 0; i < 20000; i += 1000)
@@ -369,6 +413,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ways_to_recurse_agree),
+        cmocka_unit_test(making_recursion_linear_changes_nothing),
         FIXTURE_TEST(intersections_agree_with_inlined_pairs),
         cmocka_unit_test(threads_do_not_change_the_order),
         cmocka_unit_test(recursive_extrema_are_shortest_paths),

@@ -22,8 +22,14 @@ def fastest(command: Sequence[str | Path], folder: Path, repeats: int) -> Run:
     return min((measure(command, folder) for _ in range(repeats)), key=lambda run: run.wall)
 
 
-def run_dlp(folder: Path, repeats: int, threads: int = 1) -> Run:
-    return fastest([DLP, "-q", "--threads", str(threads), f"{folder.name}.dlp"], folder, repeats)
+def dlp_command(folder: Path, threads: int = 1) -> list[str | Path]:
+    return [DLP, "-q", "--threads", str(threads), f"{folder.name}.dlp"]
+
+
+def in_turns(jobs: list[tuple[Path, int]], repeats: int) -> list[Run]:
+    """The fastest run of each folder and number of threads. They take turns, so a slow spell weighs on all alike."""
+    rounds = [[measure(dlp_command(folder, threads), folder) for folder, threads in jobs] for _ in range(repeats)]
+    return [min((runs[job] for runs in rounds), key=lambda run: run.wall) for job in range(len(jobs))]
 
 
 def run_peer(peer: str, folder: Path, repeats: int) -> Run | None:
@@ -45,7 +51,7 @@ def compare(folders: list[Path], peers: list[str], repeats: int) -> None:
     rows = []
     speedups: dict[str, list[float]] = {peer: [] for peer in peers}
     for folder in folders:
-        ours = run_dlp(folder, repeats)
+        ours = fastest(dlp_command(folder), folder, repeats)
         row: list[object] = [folder.name, count(ours), ours.cpu, ours.megabytes]
         for peer in peers:
             theirs = run_peer(peer, folder, repeats)
@@ -61,25 +67,23 @@ def compare(folders: list[Path], peers: list[str], repeats: int) -> None:
             print(f"\n{peer} takes {statistics.geometric_mean(ratios):.1f} times as long, in the geometric mean")
 
 
-def show_growth(folders: list[Path], larger: Path, repeats: int) -> None:
+def show_scaling(folders: list[Path], larger: Path | None, threads: int | None, repeats: int) -> None:
     rows = []
     for folder in folders:
-        small, large = run_dlp(folder, repeats), run_dlp(larger / folder.name, repeats)
-        rows.append([folder.name, count(large), large.cpu, large.megabytes, large.cpu / small.cpu,
-                     large.megabytes / small.megabytes])
+        sizes = [folder, larger / folder.name] if larger else [folder]
+        widths = [1, threads] if threads else [1]
+        runs = in_turns([(size, width) for size in sizes for width in widths], repeats)
+        ones, manys = runs[::len(widths)], runs[len(widths) - 1::len(widths)]
+        if [count(run) for run in ones] != [count(run) for run in manys]:
+            sys.exit(f"{folder.name}: the count changes with the number of threads")
+        small, large = ones[0], ones[-1]
+        growth = [count(large), large.cpu, large.megabytes, large.cpu / small.cpu, large.megabytes / small.megabytes]
+        speedups = [one.wall / many.wall for one, many in zip(ones, manys)]
+        rows.append([folder.name, *(growth if larger else []), *(speedups if threads else [])])
+    growths = ["larger count", "CPU s", "MB", "growth in time", "in memory"] if larger else []
+    speeds = [f"speed-up on {threads} threads", "when larger"][:1 + bool(larger)] if threads else []
     print()
-    print_table(["larger workload", "count", "CPU s", "MB", "growth in time", "in memory"], rows)
-
-
-def show_threads(folders: list[Path], threads: int, repeats: int) -> None:
-    rows = []
-    for folder in folders:
-        one, many = run_dlp(folder, repeats), run_dlp(folder, repeats, threads)
-        if count(one) != count(many):
-            sys.exit(f"{folder.name}: one thread counts {count(one)}, but {threads} count {count(many)}")
-        rows.append([folder.name, one.wall, many.wall, one.wall / many.wall])
-    print()
-    print_table(["workload", "1 thread, wall s", f"{threads} threads", "speed-up"], rows)
+    print_table(["workload", *growths, *speeds], rows)
 
 
 def main() -> None:
@@ -96,11 +100,8 @@ def main() -> None:
     if not folders:
         parser.error(f"{args.folder} holds no such workload")
     compare(folders, [peer for peer in args.peers.split(",") if shutil.which(peer)], args.repeats)
-    if args.larger:
-        show_growth(folders, args.larger.resolve(), args.repeats)
-    if args.threads:
-        show_threads([args.larger.resolve() / folder.name for folder in folders] if args.larger else folders,
-                     args.threads, args.repeats)
+    if args.larger or args.threads:
+        show_scaling(folders, args.larger and args.larger.resolve(), args.threads, args.repeats)
 
 
 if __name__ == "__main__":

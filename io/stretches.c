@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { STRETCHES_PER_THREAD = 8, STRETCHES_PER_WINDOW = 4 };
+enum { STRETCHES_PER_THREAD = 8, STRETCHES_PER_WINDOW = 4, WIDEST_WAVE = 64 };
 
 typedef struct Stretch {
     size_t from; /* its lines are those that start from here on */
@@ -141,7 +141,7 @@ bool stretches_collect(Reading *reading)
     if (threads < 2 || feed->size <= feed->window_size)
         return reading_collect(reading, SIZE_MAX, SIZE_MAX);
     Crew crew = {reading, arena_new(reading->scratch), feed->window_size / STRETCHES_PER_WINDOW,
-                 .width = threads * STRETCHES_PER_THREAD};
+                 .width = MIN(threads * STRETCHES_PER_THREAD, WIDEST_WAVE)};
     crew.running.stretches = NEW_ARRAY(crew.arena, Stretch *, crew.width);
     crew.finished.stretches = NEW_ARRAY(crew.arena, Stretch *, crew.width);
     bool done = take_turns(&crew);

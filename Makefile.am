@@ -23,10 +23,10 @@ noinst_LIBRARIES = libdlp.a libshell.a
 libdlp_a_SOURCES = \
 	base/arena.c base/arena.h base/budget.c base/budget.h base/cluster.c base/cluster.h \
 	base/context.c base/context.h base/cpu.c base/cpu.h base/hash.c base/hash.h \
-	base/parcel.c base/parcel.h base/pool.c base/pool.h base/random.c base/random.h \
-	base/rows.c base/rows.h base/sort.c base/sort.h base/sparse.c base/sparse.h \
-	base/symbols.c base/symbols.h base/text.c base/text.h base/unicode.c base/unicode.h \
-	base/vec.c base/vec.h
+	base/parcel.c base/parcel.h base/pool.c base/pool.h base/predicates.c base/random.c \
+	base/random.h base/rows.c base/rows.h base/sort.c base/sort.h base/sparse.c \
+	base/sparse.h base/symbol_table.h base/symbols.c base/symbols.h base/symbols_parcel.c \
+	base/text.c base/text.h base/unicode.c base/unicode.h base/vec.c base/vec.h
 
 libdlp_a_SOURCES += \
 	lexer/lexer.c lexer/lexer.h lexer/scanner.c lexer/scanner.h lexer/token.c lexer/token.h

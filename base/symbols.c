@@ -1,8 +1,6 @@
-#include "base/symbols.h"
-
+/* The constants of base/symbols.h. */
 #include "base/cpu.h"
-#include "base/hash.h"
-#include "base/text.h"
+#include "base/symbol_table.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,21 +17,6 @@ typedef struct Bucket {
 typedef enum Shape { LONGEST_SHORT_TEXT = 11, SHAPE_LONG_TEXT, SHAPE_INTEGER, SHAPE_REAL } Shape;
 
 enum { SHAPE_SHIFT = 24, BATCH = 64 };
-
-typedef struct Signature {
-    Value name;
-    uint32_t arity;
-    bool hidden;
-} Signature;
-
-struct Symbols {
-    Arena *arena;
-    Vec(Constant) constants;
-    Bucket *buckets;
-    size_t bucket_count; /* a power of two, of which at most two thirds are used */
-    Vec(Signature) signatures;
-    Map predicates, hidden_predicates;
-};
 
 Symbols *symbols_new(Arena *arena)
 {
@@ -319,101 +302,4 @@ int value_compare(const Symbols *symbols, Value a, Value b)
     if (b_kind == VALUE_INTEGER)
         return -compare_mixed(value_integer(symbols, b), value_real(symbols, a));
     return ORDER(value_real(symbols, a), value_real(symbols, b));
-}
-
-static Predicate enrol(Symbols *symbols, Map *map, uint32_t key, Signature signature)
-{
-    uint32_t *predicate = map_at(symbols->arena, map, pair_key(key, signature.arity));
-    if (*predicate == NONE) {
-        vec_push(symbols->arena, &symbols->signatures, signature);
-        *predicate = (Predicate)symbols->signatures.count - 1;
-    }
-    return *predicate;
-}
-
-Predicate predicate_of(Symbols *symbols, Value name, uint32_t arity)
-{
-    return enrol(symbols, &symbols->predicates, name, (Signature){name, arity, false});
-}
-
-Predicate predicate_find(const Symbols *symbols, Value name, uint32_t arity)
-{
-    return map_get(&symbols->predicates, pair_key(name, arity));
-}
-
-Predicate predicate_hidden(Symbols *symbols, uint32_t index, uint32_t arity)
-{
-    Predicate known = map_get(&symbols->hidden_predicates, pair_key(index, arity));
-    if (known != NO_PREDICATE)
-        return known;
-    Value name = value_of_string(symbols, text_format(symbols->arena, "$%u", index));
-    return enrol(symbols, &symbols->hidden_predicates, index, (Signature){name, arity, true});
-}
-
-bool predicate_is_hidden(const Symbols *symbols, Predicate predicate)
-{
-    return symbols->signatures.items[predicate].hidden;
-}
-
-Value predicate_name(const Symbols *symbols, Predicate predicate)
-{
-    return symbols->signatures.items[predicate].name;
-}
-
-uint32_t predicate_arity(const Symbols *symbols, Predicate predicate)
-{
-    return symbols->signatures.items[predicate].arity;
-}
-
-size_t predicate_count(const Symbols *symbols)
-{
-    return symbols->signatures.count;
-}
-
-SymbolsMark symbols_mark(const Symbols *symbols)
-{
-    return (SymbolsMark){symbols->constants.count, symbols->signatures.count};
-}
-
-void symbols_pack(const Symbols *symbols, SymbolsMark since, Parcel *parcel)
-{
-    Arena *scratch = parcel->bytes.arena;
-    Vec(uint64_t) hidden = {0};
-    for (size_t i = 0; i < symbols->hidden_predicates.capacity; i++) {
-        MapEntry entry = symbols->hidden_predicates.entries[i];
-        if (entry.used && entry.value != NONE && entry.value >= since.predicates)
-            vec_push(scratch, &hidden, entry.key);
-    }
-    PUT_VEC(parcel, &hidden);
-    size_t count = symbols->constants.count - since.constants;
-    PUT(parcel, count);
-    for (size_t i = since.constants; i < symbols->constants.count; i++) {
-        const Constant *constant = &symbols->constants.items[i];
-        PUT(parcel, constant->kind);
-        if (constant->kind == VALUE_SYMBOL)
-            parcel_put_array(parcel, constant->bytes, constant->length, 1);
-        else
-            PUT(parcel, constant->integer);
-    }
-}
-
-void symbols_unpack(Symbols *symbols, Parcel *parcel)
-{
-    Arena *scratch = parcel->bytes.arena;
-    Vec(uint64_t) hidden;
-    TAKE_VEC(parcel, scratch, &hidden);
-    for (size_t i = 0; i < hidden.count; i++)
-        predicate_hidden(symbols, (uint32_t)(hidden.items[i] >> 32), (uint32_t)hidden.items[i]);
-    size_t count, length;
-    for (TAKE(parcel, count); count > 0; count--) {
-        Constant constant = {0};
-        TAKE(parcel, constant.kind);
-        if (constant.kind == VALUE_SYMBOL) {
-            const char *bytes = parcel_take_array(parcel, scratch, &length, 1);
-            constant = constant_of_text(bytes, length);
-        } else {
-            TAKE(parcel, constant.integer);
-        }
-        value_of_constant(symbols, constant);
-    }
 }

@@ -27,9 +27,21 @@ def dlp_command(folder: Path, threads: int = 1) -> list[str | Path]:
 
 
 def in_turns(jobs: list[tuple[Path, int]], repeats: int) -> list[Run]:
-    """The fastest run of each folder and number of threads. They take turns, so a slow spell weighs on all alike."""
-    rounds = [[measure(dlp_command(folder, threads), folder) for folder, threads in jobs] for _ in range(repeats)]
-    return [min((runs[job] for runs in rounds), key=lambda run: run.wall) for job in range(len(jobs))]
+    """The fastest run of each folder and number of threads.
+
+    They take turns, forwards and then backwards, so that all alike meet a slow spell, or the memory that a large run
+    has just left warm.
+    """
+    runs: dict[tuple[Path, int], list[Run]] = {job: [] for job in jobs}
+    for turn in range(repeats):
+        for folder, threads in reversed(jobs) if turn % 2 else jobs:
+            runs[folder, threads].append(measure(dlp_command(folder, threads), folder))
+    return [min(runs[job], key=lambda run: run.wall) for job in jobs]
+
+
+def run_copies(folder: Path, copies: int, repeats: int) -> Run:
+    """So many runs on one thread each, all at once. They share nothing, so they show what the cores can give."""
+    return fastest(["sh", "-c", '"$@" & ' * copies + "wait", "sh", *dlp_command(folder)], folder, repeats)
 
 
 def run_peer(peer: str, folder: Path, repeats: int) -> Run | None:
@@ -79,11 +91,13 @@ def show_scaling(folders: list[Path], larger: Path | None, threads: int | None, 
         small, large = ones[0], ones[-1]
         growth = [count(large), large.cpu, large.megabytes, large.cpu / small.cpu, large.megabytes / small.megabytes]
         speedups = [one.wall / many.wall for one, many in zip(ones, manys)]
+        if threads:
+            speedups.append(threads * large.wall / run_copies(sizes[-1], threads, min(repeats, 3)).wall)
         rows.append([folder.name, *(growth if larger else []), *(speedups if threads else [])])
     growths = ["larger count", "CPU s", "MB", "growth in time", "in memory"] if larger else []
-    speeds = [f"speed-up on {threads} threads", "when larger"][:1 + bool(larger)] if threads else []
+    speeds = [f"speed-up on {threads} threads", "when larger"][:1 + bool(larger)] + ["of separate runs"]
     print()
-    print_table(["workload", *growths, *speeds], rows)
+    print_table(["workload", *growths, *(speeds if threads else [])], rows)
 
 
 def main() -> None:

@@ -65,6 +65,11 @@ static Rule extend_chain(const Node *node, const Rule *link, Ends ends)
     rule.head.args[ends.from] = chain[ends.from];
     vec_push(arena, &rule.body, subgoal_of_terms(arena, chain, node->arity));
     vec_last(&rule.body).member = node->member;
+    /* Later rewrites read the clause, so it must say what the rule does. */
+    clause->head = rule.head;
+    clause->body = (Body){0};
+    for (size_t i = 0; i < rule.body.count; i++)
+        clause_add_literal(arena, clause, *rule.body.items[i].literal);
     return rule;
 }
 

@@ -107,11 +107,22 @@ static void making_recursion_linear_changes_nothing(void **state)
                 *at = *name;
             fixture_add(fixture, text);
         }
+        assert_same_set(fixture, "?- q(C, 2, 40).", "?- p(C, 2, 40).");
         assert_same_set(fixture, "?- q(1, 2, Z).", "?- p(1, 2, Z).");
         assert_same_set(fixture, "?- q(C, X, 40).", "?- p(C, X, 40).");
         assert_same_set(fixture, "?- q(C, X, Z).", "?- p(C, X, Z).");
         fixture_free(fixture);
     }
+}
+
+static void a_chain_keeps_to_its_own_colour(void **state)
+{
+    Fixture *fixture = *state;
+    for (int64_t i = 0; i < 1000; i++)
+        add_row(fixture, "p", (int64_t[]){i < 500, i, i + 1}, 3);
+    fixture_add(fixture, "p(C, X, Z) :- p(C, X, Y), p(C, Y, Z).");
+    assert_int_equal(answers(fixture, "?- p(C, 490, 510).").count, 0);
+    assert_int_equal(answers(fixture, "?- p(C, 490, 500).").count, 1);
 }
 
 static void intersections_agree_with_inlined_pairs(void **state)
@@ -414,6 +425,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ways_to_recurse_agree),
         cmocka_unit_test(making_recursion_linear_changes_nothing),
+        FIXTURE_TEST(a_chain_keeps_to_its_own_colour),
         FIXTURE_TEST(intersections_agree_with_inlined_pairs),
         cmocka_unit_test(threads_do_not_change_the_order),
         cmocka_unit_test(recursive_extrema_are_shortest_paths),

@@ -119,8 +119,8 @@ static void a_chain_keeps_to_its_own_colour(void **state)
 {
     Fixture *fixture = *state;
     for (int64_t i = 0; i < 1000; i++)
-        add_row(fixture, "p", (int64_t[]){i < 500, i, i + 1}, 3);
-    fixture_add(fixture, "p(C, X, Z) :- p(C, X, Y), p(C, Y, Z).");
+        add_row(fixture, "e", (int64_t[]){i < 500, i, i + 1}, 3);
+    fixture_add(fixture, "p(C, X, Y) :- e(C, X, Y). p(C, X, Z) :- p(C, X, Y), p(C, Y, Z).");
     assert_int_equal(answers(fixture, "?- p(C, 490, 510).").count, 0);
     assert_int_equal(answers(fixture, "?- p(C, 490, 500).").count, 1);
 }

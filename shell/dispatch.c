@@ -28,35 +28,39 @@ static Handler *showing(Subject subject)
     }
 }
 
-static Handler *loading(Subject subject)
+typedef struct Handlers {
+    Handler *run, *analyse;
+} Handlers;
+
+static Handlers loading(Subject subject)
 {
     switch (subject) {
     case SUBJECT_TRIPLES:
-        return run_load_triples;
+        return (Handlers){run_load_triples, analyse_load_table};
     case SUBJECT_POPPER:
-        return run_load_popper;
+        return (Handlers){run_load_popper, analyse_load_popper};
     case SUBJECT_TENSORS:
-        return run_load_tensors;
+        return (Handlers){run_load_tensors, analyse_load_tensors};
     case SUBJECT_WEIGHTS:
-        return run_load_weights;
+        return (Handlers){run_load_weights, analyse_load_weights};
     case SUBJECT_RULES:
-        return run_load_rules;
+        return (Handlers){run_load_rules, analyse_load_rules};
     default:
-        return run_load_relation;
+        return (Handlers){run_load_relation, analyse_load_table};
     }
 }
 
-static Handler *saving(Subject subject)
+static Handlers saving(Subject subject)
 {
     switch (subject) {
     case SUBJECT_RULES:
-        return run_save_rules;
+        return (Handlers){run_save_rules, analyse_save_rules};
     case SUBJECT_MATRICES:
-        return run_save_matrices;
+        return (Handlers){run_save_matrices, analyse_save_matrices};
     case SUBJECT_PREDICTIONS:
-        return run_save_predictions;
+        return (Handlers){run_save_predictions, analyse_save_predictions};
     default:
-        return run_save_relation;
+        return (Handlers){run_save_relation, analyse_save_relation};
     }
 }
 
@@ -72,14 +76,14 @@ static bool run_show(Session *session, const Statement *statement)
 
 static bool run_load(Session *session, const Statement *statement)
 {
-    return loading(statement->subject)(session, statement);
+    return loading(statement->subject).run(session, statement);
 }
 
 /* No rank of a cluster may still be reading the old file, or look for the new one too soon. */
 static bool run_save(Session *session, const Statement *statement)
 {
-    return cluster_meet(session->context, 0) && saving(statement->subject)(session, statement) &&
-           cluster_meet(session->context, 0);
+    return cluster_meet(session->context, 0) &&
+           saving(statement->subject).run(session, statement) && cluster_meet(session->context, 0);
 }
 
 bool dispatch_passes_over(Session *session, const char *path)
@@ -100,39 +104,9 @@ static void declare_predicates(Session *session, const Names *names)
     }
 }
 
-static Handler *analysing_load(Subject subject)
-{
-    switch (subject) {
-    case SUBJECT_POPPER:
-        return analyse_load_popper;
-    case SUBJECT_TENSORS:
-        return analyse_load_tensors;
-    case SUBJECT_WEIGHTS:
-        return analyse_load_weights;
-    case SUBJECT_RULES:
-        return analyse_load_rules;
-    default:
-        return analyse_load_table;
-    }
-}
-
-static Handler *analysing_save(Subject subject)
-{
-    switch (subject) {
-    case SUBJECT_RULES:
-        return analyse_save_rules;
-    case SUBJECT_MATRICES:
-        return analyse_save_matrices;
-    case SUBJECT_PREDICTIONS:
-        return analyse_save_predictions;
-    default:
-        return analyse_save_relation;
-    }
-}
-
 static bool analyse_load(Session *session, const Statement *statement)
 {
-    if (!analysing_load(statement->subject)(session, statement))
+    if (!loading(statement->subject).analyse(session, statement))
         return false;
     if (statement->subject == SUBJECT_RELATION)
         declare_predicates(session, &statement->predicates);
@@ -146,7 +120,7 @@ static bool analyse_save(Session *session, const Statement *statement)
 {
     const char *path = arena_string(session->arena, statement->path, strlen(statement->path));
     vec_push(session->arena, &session->unsaved, path);
-    return analysing_save(statement->subject)(session, statement);
+    return saving(statement->subject).analyse(session, statement);
 }
 
 static bool analyse_neural(Session *session, const Statement *statement)
